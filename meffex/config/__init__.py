@@ -1,0 +1,1 @@
+"""Settings, the calendar and the catalogue."""

@@ -1,0 +1,1 @@
+"""The FIX protocol, without I/O."""

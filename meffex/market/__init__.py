@@ -1,0 +1,1 @@
+"""The market's rules: a deterministic function of its commands."""
