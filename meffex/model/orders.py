@@ -1,0 +1,78 @@
+"""An order's life, and the reports on it. Plain classes, because the hot path makes them by the million."""
+
+from enum import StrEnum
+
+from meffex.model.reasons import Why
+from meffex.model.terms import Booking, OrderType, SelfMatch, Side, Status, Stop, Validity
+from meffex.model.trades import Trade
+
+
+class Order:
+    """An order or a quote side. Only the market changes it."""
+
+    def __init__(
+        self,
+        order_id: int,
+        session: str,
+        member: str,
+        client_id: str,
+        symbol: str,
+        side: Side,
+        quantity: int,
+        price: int,
+        order_type: OrderType,
+        validity: Validity,
+        booking: Booking,
+    ) -> None:
+        self.id = order_id  # 0 if it was refused
+        self.session = session
+        self.member = member
+        self.client_id = client_id  # the latest; a quote side's is its QuoteID
+        self.symbol = symbol
+        self.side = side
+        self.quantity = quantity
+        self.price = price
+        self.priced = True  # False for an auction-price order, and for one refused before it had a price
+        self.type = order_type
+        self.validity = validity
+        self.booking = booking
+        self.stop: Stop | None = None
+        self.self_match: SelfMatch | None = None
+        self.status = Status.NEW
+        self.leaves = quantity
+        self.filled = 0
+        self.turnover = 0  # the sum of price times quantity over its fills
+
+
+class Happened(StrEnum):
+    ACCEPTED = "accepted"
+    REFUSED = "refused"
+    TRADED = "traded"
+    AMENDED = "amended"
+    CANCELLED = "cancelled"
+    EXPIRED = "expired"
+    FIRED = "fired"
+    STATUS = "status"
+    TRADE_CANCELLED = "trade_cancelled"
+    TRADE_AMENDED = "trade_amended"
+
+
+class Execution:
+    """What happened to an order, with the figures of that moment: the order itself goes on changing."""
+
+    def __init__(self, exec_id: int, time_us: int, happened: Happened, order: Order) -> None:
+        self.id = exec_id
+        self.time_us = time_us
+        self.happened = happened
+        self.order = order
+        self.client_id = order.client_id
+        self.status = order.status
+        self.quantity = order.quantity
+        self.price = order.price
+        self.leaves = order.leaves
+        self.filled = order.filled
+        self.turnover = order.turnover
+        self.original_id = ""  # the ClOrdID that an amendment or cancel replaced
+        self.request_id = ""  # of a status request
+        self.trade: Trade | None = None
+        self.why: Why | None = None
