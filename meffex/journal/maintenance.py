@@ -1,0 +1,76 @@
+"""Checking and copying a journal of either kind, while its venue runs or not."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Final
+
+from meffex.journal.base import JournalError, Reader
+from meffex.journal.opening import Location, open_journal
+
+_COPY_AHEAD_BYTES: Final = 8 << 20
+
+
+@dataclass(frozen=True)
+class Summary:
+    first_position: int
+    last_position: int
+    commit_bytes: int
+    snapshot_position: int | None
+    snapshot_bytes: int
+
+    @property
+    def commits(self) -> int:
+        return self.last_position - self.first_position + 1
+
+
+async def verify(reader: Reader, check_commit: Callable[[int, bytes], object] | None = None) -> Summary:
+    """Read everything, and raise JournalError at the first damage.
+
+    `check_commit(position, record)` sees each commit that is not empty, and objects by raising.
+    """
+    await reader.check_storage()
+    snapshot = await reader.latest_snapshot()
+    commit_bytes = 0
+    async for position, record in reader.scan():
+        commit_bytes += len(record)
+        if check_commit is not None and record:
+            try:
+                check_commit(position, record)
+            except JournalError:
+                raise
+            except Exception as error:
+                raise reader.damaged(f"commit {position} makes no sense ({error})") from error
+    return _summary(reader, snapshot, commit_bytes)
+
+
+async def copy(reader: Reader, target: Location) -> Summary:
+    """Copy the commits and the latest snapshot into an empty journal, at the same positions.
+
+    Until the copy is whole, the target refuses to open.
+    """
+    snapshot = await reader.latest_snapshot()
+    commit_bytes = 0
+    journal = await open_journal(target)
+    try:
+        await journal.begin_copy(reader.first_position)
+        async for position, record in reader.scan():
+            if position != journal.last_position + 1:
+                raise JournalError(f"The journal {reader.description} was trimmed during the copy; copy it again.")
+            journal.append(record)
+            commit_bytes += len(record)
+            if journal.unconfirmed_bytes > _COPY_AHEAD_BYTES:
+                await journal.flush()
+        await journal.flush()
+        if snapshot is not None:
+            await journal.save_snapshot(*snapshot)
+        await journal.end_copy()
+        return _summary(journal, snapshot, commit_bytes)
+    finally:
+        await journal.close()
+
+
+def _summary(reader: Reader, snapshot: tuple[int, bytes] | None, commit_bytes: int) -> Summary:
+    position, data = snapshot or (None, b"")
+    if (position or 0) + 1 < reader.first_position:
+        raise reader.damaged(f"it starts at commit {reader.first_position} and no snapshot covers those before")
+    return Summary(reader.first_position, reader.last_position, commit_bytes, position, len(data))
