@@ -1,4 +1,4 @@
-"""Everything that can change the market. Commands are journalled as arrays, so fields are only ever added, at the end."""
+"""Everything that can change the market. Commands are journalled as arrays: fields are only added, at the end."""
 
 from msgspec import Struct
 

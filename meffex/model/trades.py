@@ -69,7 +69,7 @@ class PublicTrade(Struct, frozen=True, array_like=True, gc=False):
     price: int
     quantity: int
     system: System
-    nominal: int
+    nominal: str  # as `format_price` writes it: on that scale a large nominal does not fit the 64 bits of a record
     currency: str  # of the price
     notation: str = "MONE"  # PERC for a price in percent
     flags: tuple[Flag, ...] = ()
