@@ -43,14 +43,17 @@ async def verify(reader: Reader, check_commit: Callable[[int, bytes], object] | 
     return _summary(reader, snapshot, commit_bytes)
 
 
-async def copy(reader: Reader, target: Location) -> Summary:
+async def copy(reader: Reader, target: Location, on_trouble_text: Callable[[str], None] | None = None) -> Summary:
     """Copy the commits and the latest snapshot into an empty journal, at the same positions.
 
-    Until the copy is whole, the target refuses to open.
+    Until the copy is whole, the target refuses to open. While a target's cluster is unavailable the copy waits, and
+    `on_trouble_text` hears why.
     """
     snapshot = await reader.latest_snapshot()
     commit_bytes = 0
-    journal = await open_journal(target)
+    journal = await open_journal(target, on_trouble_text)
+    if on_trouble_text is not None:
+        journal.on_trouble = lambda: on_trouble_text(journal.trouble)
     try:
         await journal.begin_copy(reader.first_position)
         async for position, record in reader.scan():

@@ -1,6 +1,7 @@
 """The files of a data folder, in format 1.
 
     journal.sqlite3            the table `commits`; application_id marks it as ours and user_version is the format
+    journal.sqlite3-tally      the last confirmed position, while a venue runs or after it was killed
     snapshot-<position>.bin    a header (mark, format, position, length, checksum), then the snapshot
 
 Snapshots are not rows because SQLite has one writer: storing a large one would hold up every commit meanwhile.

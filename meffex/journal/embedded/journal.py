@@ -15,9 +15,10 @@ from typing import Final, Self
 
 from meffex.journal.base import SNAPSHOTS_KEPT, Journal, JournalError, checksum
 from meffex.journal.embedded import files
-from meffex.journal.embedded.checkpoints import Checkpointer
+from meffex.journal.embedded.checkpoints import LIMIT_BYTES, Checkpointer
 from meffex.journal.embedded.folder_lock import lock_folder
 from meffex.journal.embedded.reader import EmbeddedReader
+from meffex.journal.embedded.tally import Tally, tally_of
 from meffex.journal.location import Location
 
 _INSERT: Final = "INSERT INTO commits VALUES (?, ?, ?)"
@@ -28,6 +29,7 @@ _TRIM_STEP_COMMITS: Final = 32
 class EmbeddedJournal(EmbeddedReader, Journal):
     _lock_descriptor: int
     _cursor: sqlite3.Cursor
+    _tally: Tally
 
     def __init__(self, location: Location) -> None:
         super().__init__(str(location.folder / files.DATABASE_NAME))
@@ -63,9 +65,9 @@ class EmbeddedJournal(EmbeddedReader, Journal):
         try:
             with checkpointer.write_lock:
                 self._cursor.execute(_INSERT, (position, checksum(position, record), record))
-        except sqlite3.Error as error:
-            self._failure = self._unwritable(error)
-            raise self._failure from error
+            self._tally.write(position)
+        except (sqlite3.Error, OSError) as error:
+            raise self._fail(error) from error
         self.last_position = self.confirmed_position = position
         checkpointer.wrote(len(record) + files.PAGE_BYTES)
 
@@ -111,7 +113,7 @@ class EmbeddedJournal(EmbeddedReader, Journal):
             return
         self._closed = True
         self._failure = self._failure or JournalError(f"The journal {self.description} is closed; open it again.")
-        async with self._saving:
+        async with self._saving:  # a snapshot that is being written is finished first
             await asyncio.to_thread(self._close_files)
 
     def _create_if_new(self) -> None:
@@ -119,6 +121,7 @@ class EmbeddedJournal(EmbeddedReader, Journal):
             return
         if files.snapshot_positions(self._folder) or files.log_of(self._database).exists():
             raise self.damaged("the file is missing, though others that belong with it are there")
+        tally_of(self._database).unlink(missing_ok=True)
         files.create_database(self._database)
 
     def _writer(self) -> Checkpointer:
@@ -128,8 +131,7 @@ class EmbeddedJournal(EmbeddedReader, Journal):
         if checkpointer is None:
             return self._start_writing()
         if checkpointer.error is not None:
-            self._failure = self._unwritable(checkpointer.error)
-            raise self._failure
+            raise self._fail(checkpointer.error)
         return checkpointer
 
     def _start_writing(self) -> Checkpointer:
@@ -144,10 +146,12 @@ class EmbeddedJournal(EmbeddedReader, Journal):
                 PRAGMA synchronous = {"FULL" if self._survive_power_cut else "OFF"};
                 PRAGMA fullfsync = ON;
                 PRAGMA wal_autocheckpoint = 0;
+                PRAGMA journal_size_limit = {LIMIT_BYTES};
                 PRAGMA secure_delete = OFF;
                 SELECT count(*) FROM marks; -- the first read creates the log
                 """
             )
+            self._tally = Tally(self._database)
             self._checkpointer = Checkpointer(self._database, self._survive_power_cut)
         return self._checkpointer
 
@@ -159,6 +163,7 @@ class EmbeddedJournal(EmbeddedReader, Journal):
 
     async def _save_snapshot(self, position: int, data: bytes) -> None:
         async with self._saving:
+            self._writer()
             with self._writing():
                 # The commits go to disk first: a power cut must not leave a snapshot that is ahead of them.
                 await asyncio.to_thread(files.sync_file, files.log_of(self._database))
@@ -168,15 +173,22 @@ class EmbeddedJournal(EmbeddedReader, Journal):
     def _close_files(self) -> None:
         if self._checkpointer is not None:
             self._checkpointer.stop()
+            self._tally.close()
             # A reader or a full disk can prevent this. The log then stays, as after a crash, and nothing is lost.
-            with suppress(sqlite3.Error):
+            with suppress(sqlite3.Error, OSError):
                 self._connection.executescript(
                     "PRAGMA synchronous = FULL; PRAGMA busy_timeout = 0; PRAGMA journal_mode = DELETE"
                 )
+                tally_of(self._database).unlink()
         self._connection.close()
         if self._checkpointer is not None:
             self._checkpointer.release_database()
         os.close(self._lock_descriptor)
+
+    def _fail(self, error: Exception) -> JournalError:
+        """The first failure is the one that every later write repeats."""
+        self._failure = self._failure or self._unwritable(error)
+        return self._failure
 
     def _unwritable(self, error: Exception) -> JournalError:
         if getattr(error, "sqlite_errorcode", 0) & 0xFF == sqlite3.SQLITE_CORRUPT:
@@ -191,4 +203,4 @@ class EmbeddedJournal(EmbeddedReader, Journal):
         try:
             yield
         except (sqlite3.Error, OSError) as error:
-            raise self._unwritable(error) from error
+            raise self._fail(error) from error

@@ -9,6 +9,7 @@ from typing import Final, Self
 
 from meffex.journal.base import FORMAT_VERSION, JournalError, Reader, checksum
 from meffex.journal.embedded import files
+from meffex.journal.embedded.tally import read_tally, tally_of
 from meffex.journal.location import Location
 
 _SLICE_COMMITS: Final = 256
@@ -83,7 +84,7 @@ class EmbeddedReader(Reader):
         uri = self._database.as_uri() + "?mode=ro"
         if self._database.with_name(self._database.name + "-shm").exists():
             uri += "&readonly_shm=1"  # or SQLite would rewrite the index that a killed venue left
-        return sqlite3.connect(uri, uri=True, isolation_level=None)
+        return sqlite3.connect(uri, uri=True, isolation_level=None, check_same_thread=False)
 
     def _attach(self) -> None:
         with self._reading():
@@ -113,10 +114,17 @@ class EmbeddedReader(Reader):
             raise self.damaged("the file is cut short")
 
     def _load_bounds(self) -> None:
+        confirmed = read_tally(self._database)  # first, because beside a live venue both go on rising
         self.first_position = self._value("SELECT min(position) FROM commits") or 1
         self.last_position = self._value("SELECT max(position) FROM commits")
         if self._snapshots and self._snapshots[-1] > self.last_position:
             raise self.damaged(f"it ends at commit {self.last_position}, before its snapshot of {self._snapshots[-1]}")
+        if confirmed > self.last_position:
+            raise JournalError(
+                f"The journal {self.description} is damaged: it ends at commit {self.last_position}, but commit "
+                f"{confirmed} was confirmed, so its -wal file was harmed or the machine lost power; restore it from a "
+                f"backup, or delete {tally_of(self._database)} to go on without the lost commits."
+            )
         if self.last_position:
             self._slice(self.last_position, self.last_position)
 
