@@ -25,7 +25,7 @@ class Checkpointer:
         self._logged_bytes = 0
         self._stopping = False
         self._due = threading.Event()
-        self._round_lock = threading.Lock()
+        self._round_ended = threading.Condition(self.write_lock)
         self._connection = sqlite3.connect(database, isolation_level=None, check_same_thread=False)
         self._connection.executescript("PRAGMA synchronous = FULL; PRAGMA checkpoint_fullfsync = ON")
         # Open until the last connection has closed: closing it drops this process's POSIX locks on the database.
@@ -40,8 +40,8 @@ class Checkpointer:
             if not self._due.is_set():
                 self._due.set()
             elif self._logged_bytes >= LIMIT_BYTES:
-                with self._round_lock:
-                    pass
+                with self._round_ended:
+                    self._round_ended.wait_for(lambda: not self._due.is_set() or self.error is not None)
 
     def stop(self) -> None:
         self._stopping = True
@@ -56,11 +56,12 @@ class Checkpointer:
         try:
             while not self._stopping:
                 self._due.wait()
-                with self._round_lock:
-                    self._round()
+                self._round()
                 os.fsync(self._descriptor)
         except (sqlite3.Error, OSError) as error:
-            self.error = error
+            with self._round_ended:
+                self.error = error
+                self._round_ended.notify()
 
     def _round(self) -> None:
         moved_pages = 0
@@ -77,6 +78,7 @@ class Checkpointer:
             self._checkpoint("FULL" if self._survive_power_cut else "OFF")
             self._logged_bytes = 0
             self._due.clear()
+            self._round_ended.notify()
 
     def _checkpoint(self, synchronous: str) -> int:
         self._connection.execute(f"PRAGMA synchronous = {synchronous}")

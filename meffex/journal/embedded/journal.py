@@ -139,6 +139,10 @@ class EmbeddedJournal(EmbeddedReader, Journal):
         with self._writing():
             self._connection = sqlite3.connect(self._database, isolation_level=None, check_same_thread=False)
             self._cursor = self._connection.cursor()
+            # Entering and leaving write-ahead mode changes only the header. Were it done through a rollback journal,
+            # a kill could leave one behind, which no read-only connection can get past.
+            if not files.log_of(self._database).exists():
+                self._cursor.execute("PRAGMA journal_mode = OFF")
             if self._cursor.execute("PRAGMA journal_mode = WAL").fetchall() != [("wal",)]:
                 raise OSError("its file system cannot hold a write-ahead log")
             self._connection.executescript(
@@ -177,7 +181,7 @@ class EmbeddedJournal(EmbeddedReader, Journal):
             # A reader or a full disk can prevent this. The log then stays, as after a crash, and nothing is lost.
             with suppress(sqlite3.Error, OSError):
                 self._connection.executescript(
-                    "PRAGMA synchronous = FULL; PRAGMA busy_timeout = 0; PRAGMA journal_mode = DELETE"
+                    "PRAGMA synchronous = FULL; PRAGMA busy_timeout = 0; PRAGMA journal_mode = OFF"
                 )
                 tally_of(self._database).unlink()
         self._connection.close()

@@ -160,7 +160,9 @@ class Link:
         return answer
 
     async def manage(self, verb: str, stream: str, arguments: dict[str, Any]) -> dict[str, Any]:
-        return await self.request(f"$JS.API.STREAM.{verb}.{stream}", json.dumps(arguments).encode())
+        # During an election requests vanish unanswered, so the cheap one that a standby repeats is not waited for long.
+        timeout_s = REQUEST_TIMEOUT_S / 2 if verb == "INFO" else REQUEST_TIMEOUT_S
+        return await self.request(f"$JS.API.STREAM.{verb}.{stream}", json.dumps(arguments).encode(), None, timeout_s)
 
     async def message(self, stream: str, **which: int | str) -> Stored | None:
         """A message as the stream's leader has it: unlike a replica, it is never behind."""

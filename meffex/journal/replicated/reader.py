@@ -103,7 +103,9 @@ class ReplicatedReader(Reader):
     async def _slice(self, first: int, last: int) -> list[bytes]:
         """At least one message from `first` on."""
         stream, count = self._store.stream, min(last - first + 1, _SLICE_COMMITS)
-        if bodies := await self._link.patiently(partial(self._link.messages, stream, first, count, _SLICE_BYTES)):
+        from_replica = partial(self._link.messages, stream, first, count, _SLICE_BYTES)
+        # A single commit, as for a resend, comes from the leader: a replica may be frozen, and cost a time-out.
+        if count > 1 and (bodies := await self._link.patiently(from_replica)):
             return bodies
         if stored := await self._link.patiently(partial(self._link.message, stream, seq=first)):
             return [stored.body]
