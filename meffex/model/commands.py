@@ -9,7 +9,7 @@ from meffex.model.rules import Rules, TradingDay
 from meffex.model.terms import AGENCY, OWN_ACCOUNT, Booking, OrderType, Phase, SelfMatch, Side, Stop, Validity
 
 
-class Command(Struct, tag=True, array_like=True, gc=False):
+class Command(Struct, tag=True, tag_field="command", array_like=True, gc=False):
     time_us: int  # on the market clock
     session: str
     symbol: str  # empty when the command is about no one contract, or names it through an id

@@ -28,6 +28,7 @@ class Rules(Struct, frozen=True, kw_only=True):
     # Per session:
     open_orders: int = 2_000_000
     finished_orders: int = 100_000  # kept in full; of older ones only the id and the status are
+    client_ids: int = 50_000_000  # a day; past it, only cancels are taken
     # Per member:
     open_rfqs: int = 1_000
     open_prearranged: int = 1_000
