@@ -40,6 +40,6 @@ class Calendar:
 def _standard_holidays(year: int) -> frozenset[date]:
     """MEFF closes on the same six days as TARGET, the euro's payment system."""
     # Imported here, so that commands that need no calendar start sooner.
-    from holidays.financial.european_central_bank import EuropeanCentralBank
+    from holidays import financial_holidays
 
-    return frozenset(EuropeanCentralBank(years=year))
+    return frozenset(financial_holidays("ECB", years=year))

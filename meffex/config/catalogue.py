@@ -11,7 +11,7 @@ from pydantic import Field, ValidationError, model_validator
 from meffex.config.contracts import FeeSettings, UnderlyingSettings
 from meffex.config.errors import explain, place_of
 from meffex.config.families import FamilySettings
-from meffex.config.values import EVERYTHING, Codes, Document, Table, mistake, suggest
+from meffex.config.values import EVERYTHING, Codes, Document, Table, listed, mistake, suggest
 
 DATA: Final = Path(__file__).with_name("data")
 _FIXED_KEYS: Final = ("product", "kind")
@@ -23,7 +23,7 @@ def _read(name: str) -> Document:
 
 
 def _products() -> dict[str, Document]:
-    return _read("products.toml")["products"]  # type: ignore[no-any-return]
+    return dict(_read("products.toml")["products"])
 
 
 def _underlyings() -> dict[str, Document]:
@@ -46,11 +46,11 @@ def _family(product: str, override: Document) -> Document:
     if group := family.pop("group", None):
         family["underlyings"] = list(_read("underlyings.toml")[group])
     rows = _underlyings()
-    codes = override.get("underlyings", family["underlyings"])
+    codes = listed(override.get("underlyings", family["underlyings"]))
     family["per_underlying"] = {
         code: {key: rows[code][key] for key in columns if key in rows[code]}
-        for code in family["underlyings"]
-        if isinstance(codes, list | str) and code in codes
+        for code in rows
+        if isinstance(codes, list) and code in codes
     }
     for key in ("volatility_range", "dynamic_range"):
         if key in override:
@@ -63,7 +63,7 @@ def _merged(base: Document, override: Document) -> Document:
     merged = dict(base)
     for key, value in override.items():
         if isinstance(value, dict):
-            merged[key] = _merged(base.get(key, {}) if isinstance(base.get(key), dict) else {}, value)
+            merged[key] = _merged(base[key] if isinstance(base.get(key), dict) else {}, value)
         elif value is False and key in FamilySettings.model_fields and not _is_switch(key):
             merged.pop(key, None)
         else:

@@ -154,7 +154,8 @@ class ContractSettings(Terms):
 
     def to_model(self, listed: Mapping[str, Contract] = MappingProxyType({})) -> Contract:
         """A time spread whose legs are in `listed` takes its expiry, hours and currency from them."""
-        fields = usual_fields(self.kind) | {
+        fields = usual_fields(self.kind)
+        fields |= {
             "symbol": self.symbol,
             "underlying": self.underlying,
             "product": self.product or self.kind.value,

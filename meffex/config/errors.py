@@ -12,8 +12,8 @@ from meffex.config.values import Document
 Place = tuple[str | int, ...]
 
 _MOST_SHOWN: Final = 10
-_NAMING_KEYS: Final = ("symbol", "code", "product", "name")
-_TABLE: Final = "must be a table, written as a [heading] with its keys below, or as { key = value }"
+_NAMING_KEYS: Final = {"contracts": "symbol", "families": "product", "partitions": "name", "filters": "applies_to"}
+_TABLE: Final = "must be a table, written as a [heading] with its keys below, or as {{ key = value }}"
 _WORDS: Final = {
     "missing": "is missing; add it",
     "string_type": "must be text; put it in quotes",
@@ -71,15 +71,15 @@ def describe(
 
 def _spell(place: Place, document: Document) -> str:
     """A place as `members[M001].password`: an entry of a list goes by its name, or else counts from 1."""
-    text = ""
+    text = key = ""
     node: object = document
     for step in place:
         if isinstance(step, str):
+            key = step
             text += f".{step}" if text else step
             node = node.get(step) if isinstance(node, dict) else None
         else:
             node = node[step] if isinstance(node, list) and step < len(node) else None
-            names = [node.get(key) for key in _NAMING_KEYS] if isinstance(node, dict) else []
-            name = next((name for name in names if isinstance(name, str) and name and "{" not in name), f"#{step + 1}")
-            text += f"[{name[:64]}]"
+            name = node.get(_NAMING_KEYS.get(key, "code")) if isinstance(node, dict) else None
+            text += f"[{name[:64]}]" if name and isinstance(name, str) else f"[#{step + 1}]"
     return text

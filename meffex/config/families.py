@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import combinations
-from typing import Annotated, Final, Self
+from typing import Annotated, Any, Final, Self
 
 from pydantic import Field, model_validator
 
@@ -104,7 +104,7 @@ class Series:
         for key, percent in ranges.items():
             if percent is not None:
                 self._given.setdefault(key, self._on_tick(self._spot * scaled(percent) // (100 * ONE)))
-        self._usual = usual_fields(family.kind) | {"underlying": underlying.code, "product": family.product}
+        self._usual: Document = usual_fields(family.kind) | {"underlying": underlying.code, "product": family.product}
 
     def outrights(self, expiries: Sequence[Expiry]) -> list[Contract]:
         if self._family.kind in ROLLING:
@@ -167,7 +167,7 @@ class Series:
     def _symbol(self, **parts: str) -> str:
         return self._family.template.format(underlying=self._underlying.code, **parts)
 
-    def _contract(self, symbol: str, detail: str, **fields: object) -> Contract:
+    def _contract(self, symbol: str, detail: str, **fields: Any) -> Contract:
         name = self._underlying.name or self._underlying.code
         description = f"{name} {self._family.name or self._family.product} {detail}".strip()
         return Contract(symbol=symbol, description=description, **self._usual | fields | self._given)

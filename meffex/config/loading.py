@@ -49,6 +49,8 @@ def load_settings(
     if path is None:
         return _build(read_toml(_read(DATA / "demo.toml"), DEMO_NAME), DEMO_NAME, overrides, demo=True)
     document = read_toml(_read(path), str(path))
+    if not document:
+        raise SettingsError(f"{path}: holds no settings; `meffex init` writes a file to start from")
     _anchor_paths(document, path.absolute().parent)
     return _build(document, str(path), overrides)
 
@@ -79,8 +81,8 @@ def _anchor_paths(document: Document, folder: Path) -> None:
     """A relative path in a file starts from that file's folder, wherever the venue is started."""
     partitions = document.get("partitions")
     tables = [document.get(name) for name in _SECTIONS] + (partitions if isinstance(partitions, list) else [])
-    for table in tables:
-        for key, value in table.items() if isinstance(table, dict) else ():
+    for table in (table for table in tables if isinstance(table, dict)):
+        for key, value in table.items():
             if (key == "data" or key.endswith("_file")) and isinstance(value, str) and value.strip():
                 table[key] = folder / os.path.expanduser(value)
 

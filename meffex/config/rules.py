@@ -3,7 +3,7 @@
 from decimal import Decimal
 from typing import Annotated, Final, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from meffex.config.sections import LimitSettings
 from meffex.config.timetable import TimeOfDay, wall_time
@@ -15,8 +15,15 @@ from meffex.model.times import MILLISECOND, SECOND
 _DEFAULT: Final = Rules()
 _A_DAY_S: Final = 86_400
 
+
+def _period(seconds: Decimal) -> Decimal:
+    if seconds * SECOND < MILLISECOND:
+        raise mistake("must be at least 0.001")
+    return seconds
+
+
 Wait = Annotated[Number, Field(ge=0, le=_A_DAY_S)]
-Period = Annotated[Number, Field(ge=Decimal("0.001"), le=_A_DAY_S)]
+Period = Annotated[Wait, AfterValidator(_period)]
 
 
 def _seconds(time_us: int) -> Decimal:
@@ -68,6 +75,7 @@ class RuleSettings(Table):
             max_quantity=limits.max_quantity,
             open_orders=limits.open_orders,
             finished_orders=limits.finished_orders,
+            client_ids=limits.client_ids,
             open_rfqs=limits.open_rfqs,
             open_prearranged=limits.open_prearranged,
             open_iois=limits.open_iois,

@@ -123,6 +123,7 @@ class LimitSettings(Table):
     max_quantity: Quantity = _RULES.max_quantity
     open_orders: Count = _RULES.open_orders
     finished_orders: Count = _RULES.finished_orders
+    client_ids: Count = _RULES.client_ids
     open_rfqs: Count = _RULES.open_rfqs
     open_prearranged: Count = _RULES.open_prearranged
     open_iois: Count = _RULES.open_iois

@@ -1,6 +1,7 @@
 """Text files as editors and spreadsheets save them."""
 
 import codecs
+import re
 from typing import Final
 
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
@@ -11,6 +12,10 @@ _MARKS: Final = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_NOT_ASCII: Final = re.compile(r"[^\x00-\x7f]")
+_STRAY_BYTE: Final = re.compile(r"[\udc80-\udcff]")
+# No Western European word has this many accented letters in a row, so it is in some other code page.
+_FOREIGN_WORD: Final = re.compile(rb"[\x80-\xff]{4}")
 
 
 def decode_text(data: bytes) -> str:
@@ -21,8 +26,8 @@ def decode_text(data: bytes) -> str:
     encoding = _marked_encoding(data)
     try:
         text = data.decode(encoding) if encoding else _decode_unmarked(data)
-    except UnicodeDecodeError as error:
-        raise ValueError(f"byte {error.start} is not valid text; save the file as UTF-8") from None
+    except UnicodeDecodeError:
+        raise ValueError("part of it is not valid text; save the file as UTF-8") from None
     text = text.rstrip("\x00\x1a")  # padding, and the end-of-file mark of old Windows tools
     if "\x00" in text:
         raise ValueError("this is not a text file; save it as plain text in UTF-8")
@@ -45,4 +50,11 @@ def _decode_unmarked(data: bytes) -> str:
     try:
         return data.decode()
     except UnicodeDecodeError:
-        return data.decode("cp1252")
+        text = data.decode(errors="surrogateescape")
+    strays = len(_STRAY_BYTE.findall(text))
+    if len(_NOT_ASCII.findall(text)) > 2 * strays:  # UTF-8, with a little pasted in from a Windows program
+        return _STRAY_BYTE.sub(lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252"), text)
+    if word := _FOREIGN_WORD.search(data):
+        line = data.count(b"\n", 0, word.start()) + 1
+        raise ValueError(f"line {line} is in neither UTF-8 nor Windows-1252; save the file as UTF-8")
+    return data.decode("cp1252")
