@@ -1,0 +1,27 @@
+"""Why the session layer refuses. The codes start Text(58) and are stable: members' programs match on them."""
+
+from meffex.model.reasons import Code
+
+
+class SessionCode(Code):
+    BAD_FORMAT = "BadFormat", "A value is not written as its type requires"
+    BAD_GROUP = "BadGroup", "A repeating group's count or order is wrong"
+    BAD_TAG = "BadTag", "A tag is unknown, repeated, empty or out of place"
+    BAD_VALUE = "BadValue", "A value is not one that the tag can have"
+    COMP_ID = "CompID", "SenderCompID or TargetCompID is not the session's"
+    GARBLED = "Garbled", "Bytes that are not a FIX message were skipped; appears only in the venue's log"
+    LIMIT = "Limit", "One of the venue's stated limits was reached"
+    LOGGING_OUT = "LoggingOut", "The message arrived after the venue's Logout and was not executed"
+    LOGON = "Logon", "A Logon was due and did not come, or came when none was due"
+    MISSING_TAG = "MissingTag", "A required tag is missing"
+    MSG_TYPE = "MsgType", "FIX does not define the message type, or the venue does not take it"
+    SENDING_TIME = "SendingTime", "SendingTime is more than 120 s off, or earlier than OrigSendingTime"
+    SEQUENCE = "Sequence", "A sequence number is missing, too low or ahead of what was sent"
+    SILENT = "Silent", "The member did not answer a TestRequest or a Logout"
+    THROTTLE = "Throttle", "The session sent more application messages a second than it may"
+    VERSION = "Version", "The FIX version is not one of the venue's, or not the session's"
+
+
+def shown(value: str) -> str:
+    """A member's value as a refusal quotes it: short, and harmless in a log or a terminal."""
+    return ascii(value[:40]) + ("..." if len(value) > 40 else "")

@@ -1,0 +1,108 @@
+"""Turns a frame into a Message.
+
+A member's engine sends the same few sequences of tags all day. Once one has passed the full check often enough, it
+becomes a Shape: one regular expression, built from the same table, that checks every value and captures those kept. A
+frame that fits no shape takes the full check, so shapes change the speed and never the result.
+"""
+
+import re
+from typing import Final
+
+from meffex.fix.codec import SECRET_TAGS, read_count, redact, split_fields
+from meffex.fix.message import Message, Reject
+from meffex.fix.spec.formats import NUMINGROUP, TEXT
+from meffex.fix.spec.standard import DATA_TAG_OF_LENGTH
+from meffex.fix.spec.table import FIELDS
+from meffex.fix.validation import FIRST_FIELD, Check, Plan
+
+# Compiling a shape costs about as much as this many full checks, so ever-changing shapes cannot make it dominate.
+SIGHTINGS_TO_LEARN: Final = 50
+_SHAPES_PER_TYPE: Final = 8
+_MOST_CANDIDATES: Final = 64
+_MOST_FIELDS: Final = 120
+_NEVER_IN_A_SHAPE: Final = SECRET_TAGS | frozenset(DATA_TAG_OF_LENGTH)
+
+
+class Shape:
+    def __init__(self, tags: list[int], values: list[str], kept: list[int], plan: Plan) -> None:
+        self._version = values[0]
+        self._type = values[2]
+        self._plan = plan
+        self._seq_place = plan.places[34]
+        self._tags = [] if plan.groups else list(plan.places)
+        self._blank = dict.fromkeys(self._tags, "")
+        parts = [f"8={re.escape(self._version)}", "9=[0-9]+", f"35={self._type}"]
+        for position in range(FIRST_FIELD, len(tags) - 1):
+            tag = tags[position]
+            if position not in kept:
+                parts.append(f"{tag}={TEXT.pattern}")
+            elif FIELDS[tag].format is NUMINGROUP:
+                parts.append(f"{tag}=({values[position]})")
+            else:
+                parts.append(f"{tag}=({FIELDS[tag].pattern})")
+        self._match = re.compile("\x01".join([*parts, "10=...\x01"])).fullmatch
+
+    def decode(self, raw: str) -> Message | None:
+        found = self._match(raw)
+        if found is None:
+            return None
+        kept: tuple[str, ...] = found.groups()
+        seq = int(kept[self._seq_place])
+        if not self._tags:
+            return Message(self._version, self._type, seq, raw, self._plan.values(kept), self._plan.entries(kept))
+        values = self._blank.copy()  # already of the right size
+        for place, tag in enumerate(self._tags):
+            values[tag] = kept[place]
+        return Message(self._version, self._type, seq, raw, values)
+
+
+class Decoder:
+    def __init__(self, group_entries: int) -> None:
+        self._group_entries = group_entries
+        self._shapes: dict[str, list[Shape]] = {}  # by the first character of MsgType, newest first
+        self._sightings: dict[tuple[str, tuple[int, ...]], int] = {}
+
+    def decode(self, raw: str) -> Message:
+        """Takes a frame from the framer. A message that breaks a rule comes back with its `fault`. Raises Garbled."""
+        shapes = self._shapes.get(raw[raw.find("\x0135=") + 4])
+        if shapes is not None:
+            for shape in shapes:
+                message = shape.decode(raw)
+                if message is not None:
+                    return message
+        return self._decode_in_full(raw)
+
+    def _decode_in_full(self, raw: str) -> Message:
+        tags, values = split_fields(raw)
+        check = Check(tags, values, self._group_entries)
+        try:
+            plan = check.run()
+        except Reject as fault:
+            return _unchecked(raw, tags, values, fault.with_traceback(None))
+        if check.body_unchecked:
+            return _unchecked(raw, tags, values, None)
+        masked = redact(raw)
+        if masked == raw and len(tags) <= _MOST_FIELDS and _NEVER_IN_A_SHAPE.isdisjoint(tags):
+            self._learn(tags, values, check.kept, plan)
+        kept = tuple([values[position] for position in check.kept])
+        return Message(values[0], values[2], int(kept[plan.places[34]]), masked, plan.values(kept), plan.entries(kept))
+
+    def _learn(self, tags: list[int], values: list[str], kept: list[int], plan: Plan) -> None:
+        key = (values[2], tuple(tags))
+        sightings = self._sightings.pop(key, 0) + 1
+        if sightings >= SIGHTINGS_TO_LEARN:
+            shapes = self._shapes.setdefault(values[2][0], [])
+            shapes.insert(0, Shape(tags, values, kept, plan))
+            del shapes[_SHAPES_PER_TYPE:]
+            return
+        if len(self._sightings) >= _MOST_CANDIDATES:
+            del self._sightings[next(iter(self._sightings))]
+        self._sightings[key] = sightings
+
+
+def _unchecked(raw: str, tags: list[int], values: list[str], fault: Reject | None) -> Message:
+    """The first value of each tag: enough to number the message and to answer it."""
+    first: dict[int, str] = {}
+    for position in range(FIRST_FIELD, len(tags) - 1):
+        first.setdefault(tags[position], values[position])
+    return Message(values[0], values[2], read_count(first.get(34, "")), redact(raw), first, None, fault)

@@ -1,0 +1,73 @@
+"""The durable part of a FIX session: its identity and numbers, which outlive connections."""
+
+from collections.abc import Callable
+from typing import Final
+
+from meffex.fix.codec import frame
+from meffex.fix.throttle import Throttle
+from meffex.fix.timestamps import format_timestamp, format_timestamp_ms
+
+FIX44: Final = "FIX.4.4"
+FIXT: Final = "FIXT.1.1"
+
+
+def sending_time(version: str, now_us: int) -> str:
+    return format_timestamp_ms(now_us) if version == FIX44 else format_timestamp(now_us)
+
+
+def route(comp_id: str, member: str, trader: str) -> str:
+    """The header fields that address a message to a member."""
+    return f"49={comp_id}\x0156={member}\x01" + (f"57={trader}\x01" if trader else "")
+
+
+class Session:
+    """`on_change` is called when `changed` turns True.
+
+    The venue then journals `outbox`, `inbox` and the numbers in one commit, empties both lists and clears `changed`.
+    It restores a session by setting `version`, `epoch`, `next_in` and `next_out`.
+    """
+
+    def __init__(self, comp_id: str, member: str, trader: str, on_change: "Callable[[Session], None]") -> None:
+        self.id = f"{member}/{trader}" if trader else member
+        self.member = member
+        self.trader = trader
+        self.version: str = FIXT
+        self.epoch = 0
+        self.next_in = 1
+        self.next_out = 1
+        self.outbox: list[bytes] = []
+        self.inbox: list[str] = []
+        self.changed = False
+        self.last_sent_us = 0
+        self.throttle = Throttle()  # kept here so that reconnecting does not refill it
+        self.route = route(comp_id, member, trader)
+        self._on_change = on_change
+
+    def send(self, msg_type: str, body: str, now_us: int) -> None:
+        """Number and frame a message, whether or not the member is connected."""
+        stamp = sending_time(self.version, now_us)
+        fields = f"35={msg_type}\x01{self.route}34={self.next_out}\x0152={stamp}\x01{body}"
+        self.outbox.append(frame(self.version, fields))
+        self.next_out += 1
+        self.last_sent_us = now_us
+        if not self.changed:
+            self._change()
+
+    def record(self, raw: str, next_in: int) -> None:
+        """Keep a received message for the journal, with the number that is expected after it."""
+        self.inbox.append(raw)
+        self.next_in = next_in
+        if not self.changed:
+            self._change()
+
+    def reset(self) -> None:
+        """Start both numbers at 1. Drain the outbox first: what is left there has no place in the new numbering."""
+        self.epoch += 1
+        self.next_in = self.next_out = 1
+        self.outbox.clear()
+        if not self.changed:
+            self._change()
+
+    def _change(self) -> None:
+        self.changed = True
+        self._on_change(self)
