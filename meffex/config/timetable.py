@@ -3,7 +3,6 @@
 import re
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
-from functools import cached_property
 from itertools import pairwise
 from typing import Annotated, Final, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -161,7 +160,7 @@ class TimetableSettings(Table):
             raise mistake(f"{min(both)} is in holidays too; remove it from one of the two", "working_days")
         return self
 
-    @cached_property
+    @property
     def calendar(self) -> Calendar:
         return Calendar(self.holidays, self.working_days)
 
