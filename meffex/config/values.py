@@ -52,7 +52,7 @@ def refuse_repeats(names: Iterable[str], table: str, key: str) -> None:
 class Table(BaseModel):
     """A TOML table: immutable, closed to unknown keys, and never echoing a value that may be a secret."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", hide_input_in_errors=True, defer_build=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", hide_input_in_errors=True)
 
     @model_validator(mode="before")
     @classmethod
