@@ -6,6 +6,8 @@ output goes to the session's outbox. A connection holds no timer or task, so onc
 touch the session.
 """
 
+from collections.abc import Callable
+
 from meffex.fix import logon as logons
 from meffex.fix import states
 from meffex.fix.codec import Garbled
@@ -44,6 +46,15 @@ class Connection:
     def buffered(self) -> int:
         """Bytes received and not yet processed. A message that is still arriving counts."""
         return self._framer.buffered
+
+    @property
+    def before_answer(self) -> Callable[[], None]:
+        """Called before each Reject, j, ResendRequest or Logout, so that earlier requests can be answered first."""
+        return self._link.before_answer
+
+    @before_answer.setter
+    def before_answer(self, hook: Callable[[], None]) -> None:
+        self._link.before_answer = hook
 
     def receive(self, data: bytes) -> None:
         if self._link.state != states.CLOSED:

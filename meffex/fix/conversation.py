@@ -65,8 +65,7 @@ class Conversation:
         session.version = logon.version
         self.pulse = Pulse(int(logon.get(108)), now_us)
         in_turn = logon.seq == session.next_in
-        if in_turn:
-            self._record(logon)
+        self._record(logon)
         seq = session.next_out
         session.send("A", logons.answer(logon, session), now_us)
         link.add(LoggedOn(seq, again=link.state == states.LOGGED_ON))
@@ -85,9 +84,9 @@ class Conversation:
     def logout(self, text: str, now_us: int) -> None:
         """Send a Logout, and wait a short time for the answer."""
         if self._link.state == states.LOGGED_ON:
-            self.session.send("5", f"58={text}\x01" if text else "", now_us)
             self._link.move(states.LOGGING_OUT)
             self._logout_due_us, self._logout_text = now_us + LOGOUT_TIMEOUT_US, text
+            self._answer("5", f"58={text}\x01" if text else "", now_us)
 
     def hang_up(self, text: str) -> None:
         """Say why and close, where an answer could not be read or counted."""
@@ -158,7 +157,7 @@ class Conversation:
                     self._ask_for_resend(now_us)
                 break
             if message.fault is None and message.type in ("2", "A"):  # answered when it came
-                self.session.record(message.raw, message.seq + 1)
+                self.session.count_one()
             elif self._take(message, now_us) is not None:
                 return message
         return None
@@ -185,8 +184,7 @@ class Conversation:
         elif message.type == "A":
             self._take_logon(message, now_us)
         elif message.type == "2":
-            if message.seq <= self.session.next_in:
-                self._record(message)
+            self._record(message)
             self._link.after_barrier(lambda now_us: self._serve_resend(message, now_us))
         elif message.type == "5" and message.seq >= self.session.next_in:
             self._record(message)
@@ -273,7 +271,7 @@ class Conversation:
     def _ask_for_resend(self, now_us: int) -> None:
         self._gap.asked(self.session.next_in, now_us)
         if self._link.state == states.LOGGED_ON:
-            self.session.send("2", f"7={self.session.next_in}\x0116=0\x01", now_us)
+            self._answer("2", f"7={self.session.next_in}\x0116=0\x01", now_us)
 
     def _serve_resend(self, request: Message, now_us: int) -> None:
         sent = self.session.next_out - 1
@@ -295,7 +293,7 @@ class Conversation:
             body += f"371={reject.tag}\x01"
         if message.type:
             body += f"372={message.type[:40]}\x01"
-        self.session.send("3", f"{body}373={reject.reason}\x0158={reject.text}\x01", now_us)
+        self._answer("3", f"{body}373={reject.reason}\x0158={reject.text}\x01", now_us)
         self._note("message", reject.text, message)
 
     def business_reject(
@@ -304,10 +302,12 @@ class Conversation:
         if not ref_id and message.type in _REQUESTS:
             ref_id = message.get(MESSAGES[message.type].id_tag)
         reference = f"379={ref_id}\x01" if ref_id else ""
-        self.session.send(
-            "j", f"45={message.seq}\x01372={message.type}\x01{reference}380={reason}\x0158={text}\x01", now_us
-        )
+        self._answer("j", f"45={message.seq}\x01372={message.type}\x01{reference}380={reason}\x0158={text}\x01", now_us)
         self._note(what, text, message)
+
+    def _answer(self, msg_type: str, body: str, now_us: int) -> None:
+        self._link.before_answer()
+        self.session.send(msg_type, body, now_us)
 
     def _note(self, what: str, text: str, message: Message) -> None:
         msg_type = message.type if message.type in STANDARD_TYPES else ""

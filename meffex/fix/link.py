@@ -13,6 +13,7 @@ class Link:
     def __init__(self) -> None:
         self.state: str = states.AWAITING_LOGON
         self.steps: deque[Event | Callable[[int], None]] = deque()
+        self.before_answer: Callable[[], None] = lambda: None
         self.busy = False  # there are steps; a flag is cheaper to test for each message
 
     def move(self, state: str) -> None:

@@ -60,6 +60,12 @@ class Session:
         if not self.changed:
             self._change()
 
+    def count_one(self) -> None:
+        """The turn has come of a message that was recorded, and answered, when it came early."""
+        self.next_in += 1
+        if not self.changed:
+            self._change()
+
     def reset(self) -> None:
         """Start both numbers at 1. Drain the outbox first: what is left there has no place in the new numbering."""
         self.epoch += 1

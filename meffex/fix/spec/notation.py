@@ -35,8 +35,8 @@ class Direction(Flag):
 class Field:
     """`values` names the values that the venue uses, as in `"1 buy, 2 sell"`.
 
-    `others` lists the rest of those that FIX defines, and closes the set: any other value is rejected. Without it, every
-    well-formed value reaches the venue.
+    `others` lists the rest of those that FIX defines, and closes the set: any other value is rejected. Without it,
+    every well-formed value reaches the venue.
     """
 
     def __init__(self, tag: int, name: str, format: Format, values: str = "", others: str | None = None) -> None:

@@ -8,7 +8,7 @@ from meffex.fix.spec.notation import Direction, Field, MessageType
 PARTIES: Final = "453[448 447 452 2376]"
 
 # These would change how an order executes, so they reach the venue, which refuses the order.
-_NOT_OFFERED = "18 110 111 210 211 1138"
+_NOT_OFFERED = "18 110 111 168 210 211 388 389 1089 1090 1138"
 _REFUSED = {int(tag): "Not offered: the order is refused" for tag in _NOT_OFFERED.split()}
 _TERMS = f"44 99 1107 1109 59 1 528 {PARTIES} 2362 2964 60 {_NOT_OFFERED}"
 
@@ -145,6 +145,7 @@ FIELDS: Final = (
         others="3 6 7 9 A B E G J K M N",
     ),
     Field(151, "LeavesQty", f.QTY),
+    Field(168, "EffectiveTime", f.UTCTIMESTAMP),
     Field(198, "SecondaryOrderID", f.STRING),
     Field(207, "SecurityExchange", f.EXCHANGE),
     Field(210, "MaxShow", f.QTY),
@@ -175,6 +176,8 @@ FIELDS: Final = (
     Field(368, "QuoteEntryRejectReason", f.INT),
     Field(378, "ExecRestatementReason", f.INT, "8 market option, 99 other"),
     Field(381, "GrossTradeAmt", f.AMT),
+    Field(388, "DiscretionInst", f.CHAR),
+    Field(389, "DiscretionOffsetValue", f.FLOAT),
     Field(432, "ExpireDate", f.LOCALMKTDATE),
     Field(434, "CxlRejResponseTo", f.CHAR, "1 cancel, 2 amendment", others=""),
     Field(442, "MultiLegReportingType", f.CHAR, "1 single contract, 2 leg of a strategy, 3 strategy"),
@@ -218,6 +221,8 @@ FIELDS: Final = (
     Field(828, "TrdType", f.INT),
     Field(851, "LastLiquidityInd", f.INT, "1 added liquidity, 2 removed liquidity, 4 auction"),
     Field(880, "TrdMatchID", f.STRING),
+    Field(1089, "MatchIncrement", f.QTY),
+    Field(1090, "MaxPriceLevels", f.INT),
     Field(1107, "TriggerPriceType", f.CHAR, "1 offer, 2 last, 3 bid, 4 bid or last, 5 offer or last, 6 mid", others=""),
     Field(1109, "TriggerPriceDirection", f.CHAR, "U up, D down", others=""),
     Field(1138, "DisplayQty", f.QTY),
