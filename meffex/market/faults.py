@@ -1,6 +1,7 @@
 """A fault of the venue's own halts one contract, tells supervision, and still answers the member."""
 
 import traceback
+from collections.abc import Callable, Iterable
 from typing import Final
 
 from meffex.market import cancels, entry, lookup, matching
@@ -15,8 +16,19 @@ from meffex.model.terms import Phase
 _FAULT: Final = Why(Reason.FAULT, "the venue met a fault of its own, and supervision has been told")
 
 
+def for_each(floor: Floor, markets: Iterable[Market], step: Callable[[Market], None]) -> None:
+    """A fault in one contract does not keep the others from their turn."""
+    for market in list(markets):
+        floor.acting_on = market
+        try:
+            step(market)
+        except Exception as error:
+            contain(floor, error, None)
+    floor.acting_on = None
+
+
 def contain(floor: Floor, error: Exception, command: Command | None) -> None:
-    """`command` is None if the fault was in a timer."""
+    """`command` is None if nobody is waiting for an answer."""
     market = floor.acting_on
     if market is None and command is not None:
         market = floor.markets.get(command.symbol)
@@ -52,16 +64,14 @@ def _halt(market: Market) -> None:
         for order in list(blotter.open.values()):
             if order.symbol == market.symbol and order.place is Place.NOWHERE:
                 market.cancel(order, _FAULT)
-    if market.phase is not Phase.HALTED:
+    if market.phase not in (Phase.HALTED, Phase.CLOSED):
         matching.change_phase(market, Phase.HALTED, "fault")
 
 
 def _answer(floor: Floor, command: Command) -> None:
-    if isinstance(command, NewOrder | AmendOrder | CancelOrder):
-        for event in floor.events:
-            is_own = isinstance(event, Execution) and event.order.session == command.session
-            if is_own and isinstance(event, Execution) and event.client_id == command.client_id:
-                return  # it was answered before the fault
+    reported = {(event.order.session, event.client_id) for event in floor.events if isinstance(event, Execution)}
+    if isinstance(command, NewOrder | AmendOrder | CancelOrder) and (command.session, command.client_id) in reported:
+        return  # it was answered before the fault
     if isinstance(command, NewOrder):
         entry.refuse(floor, entry.order_of(floor.blotter(command.session), command), _FAULT)
     elif isinstance(command, AmendOrder | CancelOrder):

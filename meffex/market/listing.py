@@ -1,6 +1,6 @@
 """What is listed and who may trade it: the settings, the start of a day, and the inputs of theoretical prices."""
 
-from meffex.market import cancels, phases, references, timetable
+from meffex.market import cancels, faults, phases, references, timetable
 from meffex.market.floor import Floor
 from meffex.market.market import Market
 from meffex.market.tally import Tally
@@ -49,9 +49,7 @@ def _configure_contracts(floor: Floor, command: Configure) -> None:
         floor.day = command.day
         timetable.schedule(floor)
         rehoused = list(floor.markets.values())
-    for market in rehoused + new:
-        if market.symbol in floor.markets:
-            timetable.align(market)
+    faults.for_each(floor, [market for market in rehoused + new if market.symbol in floor.markets], timetable.align)
 
 
 def start_day(floor: Floor, command: StartDay) -> None:
@@ -69,8 +67,7 @@ def start_day(floor: Floor, command: StartDay) -> None:
             _roll_over(market)
     list_contracts(floor, command.contracts)
     timetable.schedule(floor)
-    for market in floor.markets.values():
-        timetable.align(market)
+    faults.for_each(floor, floor.markets.values(), timetable.align)
     if is_new:
         for hook in floor.hooks.on_day_started:
             hook()

@@ -22,8 +22,8 @@ def model_price(contract: Contract, underlying: Underlying, today: date, steps: 
     expiry = contract.expiry or today
     years = max((expiry - today).days, 0) / 365
     spot = (underlying.spot or 0) / ONE
-    rate = underlying.rate / ONE
-    dividend_yield = underlying.dividend_yield / ONE
+    rate = _bounded(underlying.rate / ONE, years)
+    dividend_yield = _bounded(underlying.dividend_yield / ONE, years)
     dividends = [
         ((dividend.ex_date - today).days / 365, dividend.amount / ONE)
         for dividend in underlying.dividends
@@ -43,8 +43,15 @@ def model_price(contract: Contract, underlying: Underlying, today: date, steps: 
     return round(min(max(price, 0.0), _HIGHEST_PRICE) * ONE)
 
 
+# Absurd inputs must give an absurd price, not an overflow that would halt the contract.
+
+
+def _bounded(rate: float, years: float) -> float:
+    most = _LARGEST_EXPONENT / 4 / max(years, 1.0)
+    return min(max(rate, -most), most)
+
+
 def _grow(exponent: float) -> float:
-    """Absurd inputs give an absurd price, not an overflow that would halt the contract."""
     return exp(min(max(exponent, -_LARGEST_EXPONENT), _LARGEST_EXPONENT))
 
 

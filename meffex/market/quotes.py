@@ -132,7 +132,9 @@ def cancel_quotes(floor: Floor, command: CancelQuotes) -> None:
     sides = [*blotter.quoted_bids.values(), *blotter.quoted_offers.values()]
     if command.symbols or command.underlyings:
         named = {floor.market(symbol).symbol for symbol in command.symbols}
-        named.update(market.symbol for code in command.underlyings for market in floor.markets_of("", code))
+        named.update(
+            market.symbol for code in dict.fromkeys(command.underlyings) for market in floor.markets_of("", code)
+        )
         sides = [side for side in sides if side.symbol in named]
     elif not command.everything:
         sides = [side for side in sides if side.client_id == command.quote_id]

@@ -5,7 +5,7 @@ There is one timer for each moment of each group of products, however many contr
 
 from typing import Final
 
-from meffex.market import matching, phases
+from meffex.market import faults, matching, phases
 from meffex.market.floor import Floor
 from meffex.market.market import Market
 from meffex.model.commands import SetPhase
@@ -64,7 +64,7 @@ def schedule(floor: Floor) -> None:
         moments: list[tuple[str, int | None]] = [
             (WINDOW_TIMER, hours.window_open_us),
             (WINDOW_TIMER, hours.window_close_us),
-            (AUCTION_TIMER, hours.auction_us),
+            (AUCTION_TIMER, None if hours.auction_us == hours.open_us else hours.auction_us),
             (OPEN_TIMER, _opens_us(hours)),
             (CLOSE_TIMER, _closes_us(hours)),
         ]
@@ -123,10 +123,8 @@ def end_day(floor: Floor) -> None:
         return
     floor.day_ended = True
     schedule(floor)
-    for market in floor.markets.values():
-        phases.set_window(market, False)
-    for market in floor.markets.values():
-        phases.set_phase(market, Phase.CLOSED, "end of day")
+    faults.for_each(floor, floor.markets.values(), lambda market: phases.set_window(market, False))
+    faults.for_each(floor, floor.markets.values(), lambda market: phases.set_phase(market, Phase.CLOSED, "end of day"))
     for hook in floor.hooks.on_day_ended:
         hook()
 
