@@ -52,24 +52,9 @@ def check_stop(market: Market, member: Member, buys: bool, price: int, stop: Sto
     return False
 
 
-def claim_id(floor: Floor, blotter: Blotter, client_id: str, stands_for: int) -> dict[str, int] | None:
-    """Use up a ClOrdID, even if its request is then refused. Returns its shard, or None if it was used before.
-
-    Past the day's limit it is not kept: cancels go on being taken, and `check_id_room` refuses the rest.
-    """
-    shard = blotter.shard(client_id)
-    if client_id in shard:
-        return None
-    blotter.client_id_count += 1
-    if blotter.client_id_count > floor.rules.client_ids:
-        return {}
-    shard[client_id] = stands_for
-    return shard
-
-
 def check_id_room(floor: Floor, blotter: Blotter) -> None:
     most = floor.rules.client_ids
-    if blotter.client_id_count > most:
+    if blotter.client_ids.count > most:
         raise Refusal(Reason.LIMIT, f"a session may use {most} ClOrdIDs a day")
 
 

@@ -3,7 +3,7 @@
 from msgspec.structs import replace
 
 from meffex.market import admission, crossing, filters, lookup, matching, stops
-from meffex.market.blotter import NO_ORDER
+from meffex.market.client_ids import NO_ORDER
 from meffex.market.floor import Floor
 from meffex.market.ioi import Ioi
 from meffex.market.market import Market
@@ -39,8 +39,7 @@ def same_owner(one: Booking, other: Booking) -> bool:
 
 def amend_order(floor: Floor, command: AmendOrder) -> None:
     blotter = floor.blotter(command.session)
-    shard = admission.claim_id(floor, blotter, command.client_id, NO_ORDER)
-    if shard is None:
+    if not blotter.client_ids.claim(command.client_id, NO_ORDER, floor.rules.client_ids):
         if not command.possible_resend:
             lookup.refuse_change(floor, command, admission.duplicate(command.client_id))
         return
@@ -59,7 +58,7 @@ def amend_order(floor: Floor, command: AmendOrder) -> None:
     except Refusal as refusal:
         lookup.refuse_change(floor, command, refusal.why)
         return
-    shard[command.client_id] = order.id
+    blotter.client_ids.assign(order.id)
     _apply(market, order, command, terms)
     matching.settle(market)
 

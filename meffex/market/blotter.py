@@ -1,21 +1,10 @@
 """One session's orders and ClOrdIDs of the day."""
 
 from collections import deque
-from math import isqrt
-from typing import Final
-from zlib import crc32
 
+from meffex.market.client_ids import ClientIds
 from meffex.model.members import member_of
 from meffex.model.orders import Order
-
-# What a ClOrdID stands for when it is not an order's id.
-NO_ORDER: Final = 0
-REFUSED_ORDER: Final = -1
-
-# A dict stops everything while it grows, and a day's ClOrdIDs run to millions. So they are spread over small dicts,
-# unevenly, or all would grow at the same moment. Snapshots store the shards, so this spread must never change.
-_SHARDS: Final = 64
-_SHARD_OF: Final[list[int]] = [isqrt(bucket) for bucket in range(_SHARDS * _SHARDS)]
 
 
 class Blotter:
@@ -26,14 +15,8 @@ class Blotter:
         self.finished: dict[int, Order] = {}  # the latest only
         self.quoted_bids: dict[str, Order] = {}  # by symbol
         self.quoted_offers: dict[str, Order] = {}
-        self.client_ids: list[dict[str, int]] = [{} for _ in range(_SHARDS)]
-        self.client_id_count = 0
+        self.client_ids = ClientIds()
         self._finishing_order: deque[int] = deque()
-
-    def shard(self, client_id: str) -> dict[str, int]:
-        """The dict in which this ClOrdID is, if it has been used, with its order's id."""
-        checksum: int = crc32(client_id.encode())
-        return self.client_ids[_SHARD_OF[checksum & (_SHARDS * _SHARDS - 1)]]
 
     def order(self, order_id: int) -> Order | None:
         order = self.open.get(order_id)

@@ -1,7 +1,7 @@
 """Cancels: of one order, of a session's, of a member's. They are taken in every phase, and never delayed."""
 
 from meffex.market import admission, lookup, matching
-from meffex.market.blotter import NO_ORDER
+from meffex.market.client_ids import NO_ORDER
 from meffex.market.floor import Floor
 from meffex.market.market import Market
 from meffex.model.commands import CancelOnDisconnect, CancelOrder, MassCancel
@@ -13,8 +13,7 @@ from meffex.model.reasons import Reason, Refusal, Why
 def cancel_order(floor: Floor, command: CancelOrder) -> None:
     blotter = floor.blotter(command.session)
     client_id = command.client_id
-    shard = admission.claim_id(floor, blotter, client_id, NO_ORDER)
-    if shard is None:
+    if not blotter.client_ids.claim(client_id, NO_ORDER, floor.rules.client_ids):
         if not command.possible_resend:
             lookup.refuse_change(floor, command, admission.duplicate(client_id))
         return
@@ -25,7 +24,7 @@ def cancel_order(floor: Floor, command: CancelOrder) -> None:
         return
     market = floor.market(order.symbol)
     if not order.is_quote or order.filled:  # a quote side that never traded is forgotten at once
-        shard[client_id] = order.id
+        blotter.client_ids.assign(order.id)
     original_id = order.client_id
     order.client_id = client_id
     market.cancel(order, None).original_id = original_id
@@ -34,7 +33,7 @@ def cancel_order(floor: Floor, command: CancelOrder) -> None:
 
 def mass_cancel(floor: Floor, command: MassCancel) -> None:
     blotter = floor.blotter(command.session)
-    if admission.claim_id(floor, blotter, command.client_id, NO_ORDER) is None:
+    if not blotter.client_ids.claim(command.client_id, NO_ORDER, floor.rules.client_ids):
         if not command.possible_resend:
             answer_mass_cancel(floor, command, 0, admission.duplicate(command.client_id))
         return

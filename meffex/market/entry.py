@@ -1,7 +1,8 @@
 """A new order: checked whole, acknowledged, and only then handed to the matching."""
 
 from meffex.market import admission, crossing, filters, matching, stops
-from meffex.market.blotter import REFUSED_ORDER, Blotter
+from meffex.market.blotter import Blotter
+from meffex.market.client_ids import REFUSED_ORDER
 from meffex.market.floor import Floor
 from meffex.market.market import Market
 from meffex.market.shorthand import AUCTION, DAY, FOK, LIMIT, MARKET
@@ -15,8 +16,7 @@ from meffex.model.terms import OrderType, Status
 def new_order(floor: Floor, command: NewOrder) -> None:
     blotter = floor.blotter(command.session)
     order = order_of(blotter, command)
-    shard = admission.claim_id(floor, blotter, order.client_id, REFUSED_ORDER)
-    if shard is None:
+    if not blotter.client_ids.claim(order.client_id, REFUSED_ORDER, floor.rules.client_ids):
         if not command.possible_resend:
             refuse(floor, order, admission.duplicate(order.client_id))
         return
@@ -32,7 +32,8 @@ def new_order(floor: Floor, command: NewOrder) -> None:
     except Refusal as refusal:
         refuse(floor, order, refusal.why)
         return
-    order.id = shard[order.client_id] = floor.next_order_id()
+    order.id = floor.next_order_id()
+    blotter.client_ids.assign(order.id)
     order.symbol = market.symbol  # one string for all of a contract's orders
     order.arrival = floor.next_arrival()
     blotter.add(order)

@@ -1,6 +1,7 @@
 """Finding the order that a cancel, an amendment or a status request names."""
 
-from meffex.market.blotter import NO_ORDER, REFUSED_ORDER, Blotter
+from meffex.market.blotter import Blotter
+from meffex.market.client_ids import NO_ORDER, REFUSED_ORDER
 from meffex.market.floor import Floor
 from meffex.market.shorthand import BUY, DAY, LIMIT
 from meffex.model.commands import AmendOrder, AskStatus, CancelOrder
@@ -12,7 +13,7 @@ from meffex.model.terms import AGENCY, Side, Status
 
 def _named_id(blotter: Blotter, client_id: str, order_id: int) -> int:
     """The venue's id wins. A session can only ever name its own orders."""
-    named = blotter.shard(client_id).get(client_id, NO_ORDER) if client_id else NO_ORDER
+    named = (blotter.client_ids.named_by(client_id) if client_id else None) or NO_ORDER
     if order_id == 0 or order_id == named:
         return named
     return order_id if blotter.order(order_id) is not None else NO_ORDER

@@ -199,14 +199,14 @@ def _store_blotter(blotter: Blotter) -> StoredBlotter:
     still_open = [_store_order(order, bookings) for order in blotter.open.values()]
     finished = [_store_order(order, bookings) for order in blotter.finished.values()]
     return StoredBlotter(
-        blotter.session, list(bookings), still_open, finished, blotter.client_ids, blotter.client_id_count
+        blotter.session, list(bookings), still_open, finished, blotter.client_ids.shards, blotter.client_ids.count
     )
 
 
 def _restore_blotter(floor: Floor, stored: StoredBlotter) -> Blotter:
     blotter = floor.blotter(stored.session)
-    blotter.client_ids = stored.client_ids
-    blotter.client_id_count = stored.client_id_count
+    blotter.client_ids.shards = stored.client_ids
+    blotter.client_ids.count = stored.client_id_count
     bookings = stored.bookings
     for record in stored.open:
         blotter.add(_restore_order(floor, blotter, record, bookings))

@@ -44,7 +44,7 @@ class StoredBlotter(Struct, array_like=True):
     bookings: list[Booking]
     open: list[StoredOrder]
     finished: list[StoredOrder]
-    client_ids: list[dict[str, int]]
+    client_ids: list[dict[bytes, int]]
     client_id_count: int
 
 

@@ -224,8 +224,8 @@ class Harness:
         return " ".join([*bids, "|", *offers])
 
     def _owner(self, client_id):
-        blotters = self.exchange.floor.blotters.items()
-        return next((session for session, blotter in blotters if client_id in blotter.shard(client_id)), "M001")
+        blotters = self.exchange.floor.blotters.values()
+        return next((one.session for one in blotters if one.client_ids.named_by(client_id) is not None), "M001")
 
     def _request_id(self):
         self._requests += 1
