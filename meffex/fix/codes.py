@@ -17,7 +17,7 @@ class SessionCode(Code):
     MSG_TYPE = "MsgType", "FIX does not define the message type, or the venue does not take it"
     SENDING_TIME = "SendingTime", "SendingTime is more than 120 s off, or earlier than OrigSendingTime"
     SEQUENCE = "Sequence", "A sequence number is missing, too low or ahead of what was sent"
-    SILENT = "Silent", "The member did not answer a TestRequest or a Logout"
+    SILENT = "Silent", "The member did not answer a TestRequest"
     THROTTLE = "Throttle", "The session sent more application messages a second than it may"
     VERSION = "Version", "The FIX version is not one of the venue's, or not the session's"
 

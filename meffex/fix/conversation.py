@@ -111,7 +111,7 @@ class Conversation:
     def tick(self, now_us: int) -> None:
         if self._link.state == states.LOGGING_OUT:
             if now_us >= self._logout_due_us:
-                self._link.close(self._logout_text or f"{SessionCode.SILENT}: no answer to the Logout")
+                self._link.close(self._logout_text)
             return
         if self._link.busy:
             self.pulse.heard(now_us)  # the member is waiting for the venue
@@ -245,7 +245,7 @@ class Conversation:
         if text:
             self._record(logon)
             self.reject(logon, Reject(m.OTHER, 0, text), now_us)
-        else:
+        elif self._link.state == states.LOGGED_ON:
             self.open(logon, now_us)
 
     # Gaps, the member's and the venue's

@@ -20,7 +20,7 @@ SIGHTINGS_TO_LEARN: Final = 50
 _SHAPES_PER_TYPE: Final = 8
 _MOST_CANDIDATES: Final = 64
 _MOST_FIELDS: Final = 120
-_NEVER_IN_A_SHAPE: Final = SECRET_TAGS | frozenset(DATA_TAG_OF_LENGTH)
+_LENGTH_TAGS: Final = frozenset(DATA_TAG_OF_LENGTH)
 
 
 class Shape:
@@ -81,11 +81,12 @@ class Decoder:
             return _unchecked(raw, tags, values, fault.with_traceback(None))
         if check.body_unchecked:
             return _unchecked(raw, tags, values, None)
-        masked = redact(raw)
-        if masked == raw and len(tags) <= _MOST_FIELDS and _NEVER_IN_A_SHAPE.isdisjoint(tags):
+        if values[2] == "A" or not SECRET_TAGS.isdisjoint(tags):
+            raw = redact(raw)
+        elif len(tags) <= _MOST_FIELDS and _LENGTH_TAGS.isdisjoint(tags):
             self._learn(tags, values, check.kept, plan)
         kept = tuple([values[position] for position in check.kept])
-        return Message(values[0], values[2], int(kept[plan.places[34]]), masked, plan.values(kept), plan.entries(kept))
+        return Message(values[0], values[2], int(kept[plan.places[34]]), raw, plan.values(kept), plan.entries(kept))
 
     def _learn(self, tags: list[int], values: list[str], kept: list[int], plan: Plan) -> None:
         key = (values[2], tuple(tags))

@@ -25,11 +25,12 @@ _TRAILER_TAGS: Final = frozenset([item.tag for item in TRAILER])
 class Level:
     """What a message, or an entry of one of its groups, may hold."""
 
-    def __init__(self, items: tuple[Item, ...]) -> None:
+    def __init__(self, items: tuple[Item, ...], outside: set[int]) -> None:
+        self.outside = outside  # the tags of the levels around an entry
         self.first = items[0].tag
         self.tags = {item.tag for item in items}
         self.required = [item.tag for item in items if item.required and item.tag not in _FRAMING_TAGS]
-        self.groups = {item.tag: Level(item.entry) for item in items if item.entry}
+        self.groups = {item.tag: Level(item.entry, outside | self.tags) for item in items if item.entry}
         self.group_of = {inner.tag: item.tag for item in items for inner, _ in walk(item.entry)}
 
 
@@ -51,9 +52,9 @@ class Plan:
         }
 
 
-_ENVELOPE: Final = Level(HEADER + TRAILER)
+_ENVELOPE: Final = Level(HEADER + TRAILER, set())
 _LEVELS: Final = {
-    msg_type: Level(HEADER + kind.items + TRAILER)
+    msg_type: Level(HEADER + kind.items + TRAILER, set())
     for msg_type, kind in MESSAGES.items()
     if Direction.IN in kind.direction
 }
@@ -79,7 +80,7 @@ class Check:
             level = _ENVELOPE
         self.body_unchecked = level is _ENVELOPE
         self._choose_fields(level, msg_type)
-        plan = self._read(level, None)
+        plan = self._read(level)
         self._check_required(level, plan)
         return plan
 
@@ -109,28 +110,26 @@ class Check:
             elif msg_type in SESSION_TYPES:
                 raise _bad_tag(m.TAG_NOT_FOR_MESSAGE, tag, f"has no place in a {MESSAGES[msg_type].name}")
 
-    def _read(self, level: Level, outer: Level | None) -> Plan:
-        """Read the message, or with `outer` one entry, which ends at the first tag that is not its own."""
+    def _read(self, level: Level) -> Plan:
+        """Read the message, or one entry, which ends at the first tag that is not its own."""
         plan = Plan()
         while self._next < len(self.kept):
             tag = self._tags[self.kept[self._next]]
             if tag not in level.tags:
-                if tag in level.group_of and (outer is None or tag not in outer.tags):
+                if tag in level.group_of and tag not in level.outside:
                     raise _bad_group(m.GROUP_OUT_OF_ORDER, tag, f"belongs inside {label(level.group_of[tag])}")
-                if outer is not None:
-                    break
+                break
             if tag in plan.places:
-                if outer is not None and (tag == level.first or tag in outer.tags):
+                if tag == level.first or tag in level.outside:
                     break
                 raise _bad_tag(m.TAG_REPEATED, tag, "appears more than once")
             plan.places[tag] = self._next
             self._next += 1
             if tag in level.groups:
-                plan.groups[tag] = self._read_group(tag, level)
+                plan.groups[tag] = self._read_group(tag, level.groups[tag])
         return plan
 
-    def _read_group(self, count_tag: int, outer: Level) -> list[Plan]:
-        level = outer.groups[count_tag]
+    def _read_group(self, count_tag: int, level: Level) -> list[Plan]:
         count = read_count(self._values[self.kept[self._next - 1]])
         if count > self._group_entries:
             text = f"{SessionCode.LIMIT}: {label(count_tag)} may have at most {self._group_entries} entries"
@@ -138,8 +137,8 @@ class Check:
         plans: list[Plan] = []
         while self._next < len(self.kept) and len(plans) <= count:
             tag = self._tags[self.kept[self._next]]
-            if tag == level.first and (len(plans) < count or tag not in outer.tags):
-                plans.append(self._read(level, outer))
+            if tag == level.first and (len(plans) < count or tag not in level.outside):
+                plans.append(self._read(level))
             elif not plans and count and tag in level.tags:
                 words = f"cannot start an entry of {label(count_tag)}; {label(level.first)} must"
                 raise _bad_group(m.GROUP_OUT_OF_ORDER, tag, words)
