@@ -209,7 +209,7 @@ FIELDS: Final = (
     Field(581, "AccountType", f.INT),
     Field(600, "LegSymbol", f.STRING),
     Field(623, "LegRatioQty", f.FLOAT),
-    Field(624, "LegSide", f.CHAR, "1 buy, 2 sell", others=""),
+    Field(624, "LegSide", f.CHAR, "1 buy, 2 sell"),
     Field(637, "LegLastPx", f.PRICE),
     Field(654, "LegRefID", f.STRING),
     Field(687, "LegQty", f.QTY),
