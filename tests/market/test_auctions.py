@@ -1,5 +1,8 @@
 """Section 4."""
 
+import re
+from pathlib import Path
+
 import pytest
 
 from meffex.model.rules import Rules
@@ -121,6 +124,7 @@ def test_rule_4_2_an_auction_takes_no_immediate_or_market_order(floor):
     assert floor.quote("q1", (1, 10079), (1, 10090)) == ["q1 answered"]
 
 
+# The figures of the first cases are from the Xetra market model and BNB Chain's matching examples.
 AUCTIONS = {
     "most volume": ("200@202 200@201 300@200", "100@200 200@198 400@197", 150, "700@200"),
     "least imbalance": ("300@102 100@100 200@99 300@98", "250@98 250@97 1000@96", 150, "900@96"),
@@ -133,6 +137,15 @@ AUCTIONS = {
     "surplus on both sides": ("100@202 100@199", "100@198 100@201", 200, "100@200"),
     "one price": ("5@100", "3@100", 150, "3@100"),
 }
+MANUAL = (Path(__file__).parents[2] / "docs" / "rules.md").read_text(encoding="utf-8")
+IN_THE_MANUAL = re.findall(r"^\| \d \| (.+) \| (.+) \| (\d+) \| (\d+@\d+) \|$", MANUAL, re.MULTILINE)
+AUCTIONS |= {
+    f"manual {row}": (buys, sells, int(last), result) for row, (buys, sells, last, result) in enumerate(IN_THE_MANUAL)
+}
+
+
+def test_the_manuals_auctions_are_among_the_cases():
+    assert len(IN_THE_MANUAL) == 5
 
 
 @pytest.mark.parametrize(("buys", "sells", "last", "result"), AUCTIONS.values(), ids=AUCTIONS)
