@@ -2,6 +2,7 @@
 
 import asyncio
 import sqlite3
+import time
 from collections.abc import AsyncIterator, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -15,6 +16,19 @@ from meffex.journal.location import Location
 _SLICE_COMMITS: Final = 256
 _SLICE_BYTES: Final = 1 << 20
 _DAMAGE_CODES: Final = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_ERROR)  # the second: a table or column is missing
+_INDEX_RETRIES: Final = 100
+
+
+def _select(connection: sqlite3.Connection, query: str, parameters: tuple[int, ...] = ()) -> sqlite3.Cursor:
+    """A connection that may not repair the log's index fails if it catches a live venue changing it: look again."""
+    for _ in range(_INDEX_RETRIES):
+        try:
+            return connection.execute(query, parameters)
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_READONLY:
+                raise
+        time.sleep(0.001)
+    return connection.execute(query, parameters)
 
 
 class EmbeddedReader(Reader):
@@ -70,7 +84,7 @@ class EmbeddedReader(Reader):
     async def check_storage(self) -> None:
         def first_finding() -> str:
             with closing(self._connect_to_read()) as connection:
-                return str(connection.execute("PRAGMA integrity_check(1)").fetchone()[0])
+                return str(_select(connection, "PRAGMA integrity_check(1)").fetchone()[0])
 
         with self._reading():
             finding = await asyncio.to_thread(first_finding)
@@ -129,7 +143,7 @@ class EmbeddedReader(Reader):
             self._slice(self.last_position, self.last_position)
 
     def _value(self, query: str) -> int:
-        return int(self._connection.execute(query).fetchall()[0][0] or 0)
+        return int(_select(self._connection, query).fetchall()[0][0] or 0)
 
     def _slice(self, first: int, last: int) -> list[bytes]:
         """At least one commit from `first` on. The read transaction ends here, so that the log can be reused."""
@@ -138,7 +152,7 @@ class EmbeddedReader(Reader):
         query = "SELECT position, checksum, record FROM commits WHERE position BETWEEN ? AND ? ORDER BY position"
         bounds = (first, min(last, first + _SLICE_COMMITS - 1))
         with self._reading():
-            with closing(self._connection.execute(query, bounds)) as rows:
+            with closing(_select(self._connection, query, bounds)) as rows:
                 for position, stored, record in rows:
                     if position != first + len(records) or size >= _SLICE_BYTES:
                         break

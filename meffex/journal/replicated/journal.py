@@ -16,7 +16,7 @@ from typing import Final, Self
 from meffex.journal.base import SNAPSHOTS_KEPT, Journal, JournalError
 from meffex.journal.location import Location
 from meffex.journal.replicated.lease import Lease, now_s
-from meffex.journal.replicated.link import RETRY_S, WRONG_SEQUENCE, Link, Refused, Unavailable
+from meffex.journal.replicated.link import RETRY_S, WRONG_SEQUENCE, Link, Refused, Unavailable, cancel
 from meffex.journal.replicated.pipeline import Deposed, Pipeline, is_written_by, send_fence
 from meffex.journal.replicated.reader import ReplicatedReader
 from meffex.journal.replicated.store import Snapshot
@@ -155,8 +155,8 @@ class ReplicatedJournal(ReplicatedReader, Journal):
             async with asyncio.timeout(_CLOSING_S):
                 await self.flush()
         self._stop(JournalError(f"The journal {self.description} is closed; open it again."))
-        if self._tasks:
-            await asyncio.wait(self._tasks, timeout=_CLOSING_S)
+        for task in self._tasks:
+            await cancel(task)
         with suppress(JournalError, TimeoutError):  # unreleased, the lease runs out by itself
             async with asyncio.timeout(_CLOSING_S):
                 await self._link.patiently(self._release_lease)
@@ -174,11 +174,16 @@ class ReplicatedJournal(ReplicatedReader, Journal):
 
     async def _follow_bounds(self) -> None:
         seen = self.last_position
-        await self._load_bounds()
-        while self.last_position < seen:  # a server that has just lost the lead may still answer, from the past
-            self._wait_for_cluster(f"JetStream ends at commit {self.last_position}, though it held commit {seen}")
-            await asyncio.sleep(RETRY_S)
+        # If the stream's leader died with the primary, the lease runs out during the election and not after it.
+        watching = asyncio.create_task(self._lease.watch())
+        try:
             await self._load_bounds()
+            while self.last_position < seen:  # a server that has just lost the lead may answer from the past
+                self._wait_for_cluster(f"JetStream ends at commit {self.last_position}, though it held commit {seen}")
+                await asyncio.sleep(RETRY_S)
+                await self._load_bounds()
+        finally:
+            await cancel(watching)
         self.confirmed_position = self.last_position
 
     def _require_writer(self) -> Pipeline:

@@ -5,11 +5,14 @@ when one revision has stood for a whole term since it first saw it. So the holde
 clocks compared between machines. The lease decides who may send; who may commit is decided by the fence.
 """
 
+import asyncio
 import sys
 import time
+from contextlib import suppress
 from typing import Final
 
-from meffex.journal.replicated.link import WRONG_SEQUENCE, Refused
+from meffex.journal.base import JournalError
+from meffex.journal.replicated.link import WRONG_SEQUENCE, Refused, Unavailable
 from meffex.journal.replicated.store import Store
 
 _KEY: Final = "lease"
@@ -44,6 +47,15 @@ class Lease:
         self._revision = revision
         self._last_seen_s = 0.0  # if this fails, the holder gets its grace again
         return await self._write()
+
+    async def watch(self) -> None:
+        """Keep counting the holder's silence, until cancelled, while the standby is held up elsewhere."""
+        while True:
+            await asyncio.sleep(self.term_s / 8)
+            with suppress(Unavailable, JournalError):
+                value, revision = await self._store.get(_KEY)
+                if value is not None and value["holder"] != self._writer:
+                    self._has_lapsed(revision, value["term_s"])
 
     async def renew(self) -> bool:
         """False if another process has taken the lease."""

@@ -57,6 +57,13 @@ class Stored(NamedTuple):
     body: bytes
 
 
+async def cancel(task: asyncio.Task[None]) -> None:
+    """Insist, because the client swallows a cancellation that comes at the wrong moment."""
+    while not task.done():
+        task.cancel()
+        await asyncio.wait([task], timeout=RETRY_S)
+
+
 class _Client(Client):
     async def _attempt_reconnect(self) -> None:
         # The client first waits for its unsent bytes to leave, which they never do if the server is frozen or cut off.
@@ -92,9 +99,7 @@ class Link:
         try:
             await self._watch(connecting)
         finally:
-            while not connecting.done():  # the client swallows a cancellation that comes at the wrong moment
-                connecting.cancel()
-                await asyncio.wait([connecting], timeout=RETRY_S)
+            await cancel(connecting)
         version = self.client.connected_server_version
         if (version.major, version.minor) < _OLDEST_SERVER:
             raise JournalError(
