@@ -1,0 +1,3 @@
+from meffex.cli.main import main
+
+main()

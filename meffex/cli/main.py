@@ -1,0 +1,55 @@
+"""The `meffex` command. Each subcommand imports what it needs when it runs, so that all of them start quickly."""
+
+import os
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from meffex.cli import dictionary, journal, log, serve, settings
+from meffex.config.errors import SettingsError
+from meffex.journal.base import JournalError
+
+app = typer.Typer(
+    help="A FIX exchange that runs the trading systems of MEFF, for testing members' systems.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,  # they show local variables, which may hold passwords
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+for command in (
+    serve.serve,
+    settings.init,
+    settings.check,
+    settings.password,
+    dictionary.dictionary,
+    log.log,
+    journal.verify,
+    journal.backup,
+    journal.move,
+):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"meffex {version('meffex')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print it.")] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    try:
+        app(prog_name="meffex")
+    except (SettingsError, JournalError) as error:
+        sys.exit(f"meffex: {error}")
+    except BrokenPipeError:  # as in `meffex log | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

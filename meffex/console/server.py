@@ -1,0 +1,51 @@
+"""The HTTP port, served by uvicorn on the venue's own loop."""
+
+import asyncio
+from collections.abc import Generator
+from contextlib import contextmanager
+from typing import Final
+
+import uvicorn
+
+from meffex.console.app import create_app
+from meffex.venue.ports import listen, tls_context
+from meffex.venue.venue import Venue
+
+_STOP_WAIT_S: Final = 1
+
+
+class _Server(uvicorn.Server):
+    @contextmanager
+    def capture_signals(self) -> Generator[None, None, None]:
+        """Signals are the venue's: it must log members out before anything stops."""
+        yield
+
+
+class Console:
+    def __init__(self, venue: Venue, token: str) -> None:
+        self.port = 0
+        self._settings = settings = venue.core.settings
+        config = uvicorn.Config(
+            create_app(venue, token),
+            log_config=None,
+            access_log=False,
+            lifespan="off",
+            ws="none",
+            proxy_headers=False,
+            server_header=False,
+            timeout_graceful_shutdown=_STOP_WAIT_S,
+        )
+        config.load()
+        config.ssl = tls_context(settings.tls) if settings.tls.http else None
+        self._server = _Server(config)
+        self._task: asyncio.Task[None] | None = None
+
+    def open(self) -> None:
+        listener = listen(self._settings.venue.host, self._settings.venue.http_port, "HTTP", "--http-port")
+        self.port = listener.getsockname()[1]
+        self._task = asyncio.create_task(self._server.serve([listener]))
+
+    async def close(self) -> None:
+        if self._task is not None:
+            self._server.should_exit = True
+            await self._task

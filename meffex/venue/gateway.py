@@ -1,0 +1,167 @@
+"""The FIX port: takes connections, decides on their Logons, and knows which line holds which session."""
+
+import asyncio
+import re
+import ssl
+from collections import Counter
+from contextlib import suppress
+from typing import Final, cast
+
+from meffex.config.members import User
+from meffex.fix.codes import SessionCode
+from meffex.fix.connection import Limits
+from meffex.fix.events import LogonRequest
+from meffex.model.commands import CancelOnDisconnect
+from meffex.model.reasons import Reason
+from meffex.model.times import MINUTE, SECOND
+from meffex.venue.core import Core
+from meffex.venue.line import Line
+from meffex.venue.ports import listen
+from meffex.venue.seats import Seat
+
+_TRADER: Final = re.compile(r"(?!@)[!-~](?:[ -~]{0,62}[!-~])?")  # those starting with @ are the simulator's
+_FAILURES_REMEMBERED: Final = 100_000
+_LOGOUT_WAIT_S: Final = 2.0
+
+
+class Gateway:
+    def __init__(self, core: Core) -> None:
+        limits = core.settings.limits
+        self.port = 0
+        self.lines: dict[str, Line] = {}  # by the session that they hold
+        self.connections_made = 0
+        self.strangers: dict[Line, None] = {}  # not yet logged on, oldest first
+        self._core = core
+        self._limits = limits
+        self._fix_limits = Limits(
+            limits.message_bytes,
+            limits.group_entries,
+            limits.early_messages,
+            round(limits.logon_timeout_s * SECOND),
+            limits.messages_per_second,
+        )
+        self._server: asyncio.Server | None = None
+        self._checks: dict[Line, asyncio.Task[None]] = {}
+        self._failures: Counter[tuple[str, str]] = Counter()  # this minute's, by address and member
+        self._minute_ends_us = 0
+        self._all_gone = asyncio.Event()
+        core.seats.on_logoff.append(self._cancel_on_disconnect)
+
+    def new_line(self, encrypted: bool = False) -> Line:
+        return Line(self._core, self, self._fix_limits, encrypted)
+
+    async def open(self, tls: ssl.SSLContext | None) -> None:
+        venue = self._core.settings.venue
+        listener = listen(venue.host, venue.fix_port, "FIX", "--fix-port")
+        self.port = listener.getsockname()[1]
+        self._server = await asyncio.get_running_loop().create_server(
+            lambda: cast(asyncio.Protocol, self.new_line(tls is not None)),
+            sock=listener,
+            backlog=self._limits.connections_before_logon,
+            ssl=tls,
+            ssl_handshake_timeout=None if tls is None else self._limits.logon_timeout_s,
+        )
+
+    async def log_everyone_out(self, text: str) -> None:
+        self._stop_listening()
+        self._all_gone.clear()
+        for line in [*self.strangers, *self.lines.values()]:
+            line.logout(text)
+        if self.lines:
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._all_gone.wait(), _LOGOUT_WAIT_S)
+
+    def close(self, reason: str) -> None:
+        self._stop_listening()
+        for line in [*self.strangers, *self.lines.values()]:
+            line.drop(reason)
+
+    def restart_sessions(self) -> None:
+        """A trading day starts: every session begins again from 1, which needs a new Logon."""
+        for line in list(self.lines.values()):
+            line.hang_up(f"{Reason.NEW_DAY}: a new trading day has started; log on again with MsgSeqNum(34)=1")
+        self._core.pipeline.commit()
+        for seat in self._core.seats.by_id.values():
+            seat.session.reset()
+
+    def cancel_for_the_disconnected(self) -> None:
+        """At a start: every connection was lost with the process before."""
+        for session_id in self._core.exchange.sessions_with_orders():
+            if seat := self._core.seats.by_id.get(session_id):
+                self._cancel_on_disconnect(seat)
+
+    def opened(self, line: Line) -> None:
+        self.connections_made += 1
+        self.strangers[line] = None
+        if len(self.strangers) > self._limits.connections_before_logon:
+            # The oldest goes, so that idle connections cannot lock out a member who logs on at once.
+            oldest = next(iter(self.strangers))
+            why = f"{Reason.LIMIT}: more than {self._limits.connections_before_logon} connections had not logged on"
+            self._core.refusals.note("connection", oldest.address, why)
+            oldest.drop(why)
+
+    def knocked(self, line: Line, request: LogonRequest) -> None:
+        self._checks[line] = asyncio.create_task(self._check(line, request))
+
+    def closed(self, line: Line) -> None:
+        self.strangers.pop(line, None)
+        if check := self._checks.pop(line, None):
+            check.cancel()
+        if line.seat is not None and self.lines.get(line.seat.id) is line:
+            del self.lines[line.seat.id]
+            if not self.lines:
+                self._all_gone.set()
+
+    async def _check(self, line: Line, request: LogonRequest) -> None:
+        caller = (line.address, request.member[:64])
+        if self._failed_lately(caller) >= self._limits.logon_attempts:
+            del self._checks[line]
+            line.refuse(f"{Reason.LIMIT}: too many failed logons from this address; wait a minute")
+            return
+        user = await self._core.users.authenticate(request.member, request.trader, request.password.encode("latin-1"))
+        del self._checks[line]
+        session_id = f"{request.member}/{request.trader}" if request.trader else request.member
+        if user is None:
+            self._failures[caller] += 1
+            line.refuse(f"{SessionCode.LOGON}: unknown member or wrong password")
+        elif objection := self._objection(line, request, session_id, user):
+            line.refuse(objection)
+        else:
+            self._admit(line, self._core.seats.find_or_add(session_id), user)
+
+    def _objection(self, line: Line, request: LogonRequest, session_id: str, user: User) -> str:
+        seats, most = self._core.seats, self._limits.sessions_per_member
+        if not user.allows(line.address):
+            return f"{Reason.NOT_ALLOWED}: this user may not log on from {line.address}"
+        if request.trader and not _TRADER.fullmatch(request.trader):
+            return f"{SessionCode.LOGON}: SenderSubID(50) must be 1 to 64 ASCII characters, and not start with @"
+        if session_id in self.lines:
+            return f"{SessionCode.LOGON}: the session is already logged on through another connection"
+        if session_id not in seats.by_id and len(seats.of_member(request.member)) >= most:
+            return f"{Reason.LIMIT}: a member may have at most {most} sessions"
+        return ""
+
+    def _admit(self, line: Line, seat: Seat, user: User) -> None:
+        seat.read_only = user.read_only
+        line.accept(seat)
+        if line.seat is not None and not line.over:
+            del self.strangers[line]
+            self.lines[seat.id] = line
+
+    def _failed_lately(self, caller: tuple[str, str]) -> int:
+        now_us = self._core.clock.wall_us()
+        if now_us >= self._minute_ends_us or len(self._failures) > _FAILURES_REMEMBERED:
+            self._minute_ends_us = now_us + MINUTE
+            self._failures.clear()
+        return self._failures[caller]
+
+    def _cancel_on_disconnect(self, seat: Seat) -> None:
+        core = self._core
+        user = core.users.find(seat.id)
+        if user is not None and user.cancel_on_disconnect:
+            core.pipeline.run(CancelOnDisconnect(core.clock.now_us(), seat.id, ""))
+
+    def _stop_listening(self) -> None:
+        if self._server is not None:
+            self._server.close()
+            self._server = None

@@ -1,0 +1,199 @@
+"""What a session hears about its orders: 8, 9 and r."""
+
+from typing import Final
+
+from meffex.model.events import CancelRefused, MassCancelled
+from meffex.model.orders import Execution, Happened, Order
+from meffex.model.prices import average_price, format_price
+from meffex.model.reasons import Reason, Why
+from meffex.model.terms import AGENCY, Booking, OrderType, Side, Status, Validity
+from meffex.model.trades import LegTrade, System, Trade
+from meffex.venue.core import Core
+from meffex.venue.messages.fields import CAPACITY_CODES, SELF_MATCH_CODES, SIDE_CODES, optional, reason_text, timestamp
+from meffex.venue.messages.orders import DIRECTIONS, STOP_REFERENCES
+
+_EXEC_TYPES: Final = {
+    Happened.ACCEPTED: "0",
+    Happened.CANCELLED: "4",
+    Happened.AMENDED: "5",
+    Happened.REFUSED: "8",
+    Happened.EXPIRED: "C",
+    Happened.TRADED: "F",
+    Happened.TRADE_AMENDED: "G",
+    Happened.TRADE_CANCELLED: "H",
+    Happened.STATUS: "I",
+    Happened.FIRED: "L",
+}
+_STATUSES: Final = {
+    Status.NEW: "0",
+    Status.PART_FILLED: "1",
+    Status.FILLED: "2",
+    Status.CANCELLED: "4",
+    Status.REFUSED: "8",
+    Status.EXPIRED: "C",
+}
+_TYPES: Final = {
+    OrderType.MARKET: "1",
+    OrderType.AUCTION_PRICE: "1",
+    OrderType.LIMIT: "2",
+    OrderType.STOP_LIMIT: "4",
+    OrderType.PREVIOUSLY_QUOTED: "D",
+}
+_VALIDITIES: Final = {Validity.DAY: "0", Validity.IOC: "3", Validity.FOK: "4"}
+_DIRECTION_CODES: Final = {direction: code for code, direction in DIRECTIONS.items()}
+_REFERENCE_CODES: Final = {reference: code for code, reference in STOP_REFERENCES.items()}
+_LIMIT: Final = OrderType.LIMIT
+_DAY: Final = Validity.DAY
+
+# OrdRejReason(103) and CxlRejReason(102). Anything else is 99, and Text(58) always has the venue's own code.
+_ORDER_REASONS: Final[dict[str, str]] = {
+    Reason.UNKNOWN_CONTRACT: "1",
+    Reason.WRONG_PARTITION: "1",
+    Reason.CLOSED: "2",
+    Reason.HALTED: "2",
+    Reason.VOLUME_FILTER: "3",
+    Reason.LIMIT: "3",
+    Reason.UNKNOWN_ORDER: "5",
+    Reason.DUPLICATE: "6",
+    Reason.UNSUPPORTED: "11",
+    Reason.QUANTITY: "13",
+}
+_ORDER_REASONS_FIXT: Final[dict[str, str]] = {**_ORDER_REASONS, Reason.PRICE_FILTER: "16", Reason.TICK: "18"}
+_CANCEL_REASONS: Final[dict[str, str]] = {Reason.TOO_LATE: "0", Reason.UNKNOWN_ORDER: "1", Reason.DUPLICATE: "6"}
+
+
+class Reports:
+    def __init__(self, core: Core) -> None:
+        self._seats = core.seats.by_id
+        self._refusals = core.refusals
+
+    def execution(self, execution: Execution) -> None:
+        order = execution.order
+        seat = self._seats.get(order.session)
+        if seat is None:
+            return
+        why = execution.why
+        if why is not None and execution.happened is Happened.REFUSED:
+            self._refusals.note("order", order.session, str(why), execution.client_id)
+        seat.send("8", execution_report(execution, seat.fixt))
+
+    def cancel_refused(self, event: CancelRefused) -> None:
+        seat = self._seats.get(event.session)
+        if seat is None:
+            return
+        self._refusals.note("amendment" if event.amendment else "cancel", seat.id, str(event.why), event.client_id)
+        seat.send(
+            "9",
+            f"37={event.order_id or 'NONE'}\x0111={event.client_id}\x0141={event.original_id or 'NONE'}\x01"
+            f"39={_STATUSES[event.status or Status.REFUSED]}\x0160={timestamp(event.time_us, seat.fixt)}\x01"
+            f"434={2 if event.amendment else 1}\x01102={_CANCEL_REASONS.get(event.why.code, '99')}\x01"
+            f"58={reason_text(str(event.why))}\x01",
+        )
+
+    def mass_cancelled(self, event: MassCancelled) -> None:
+        seat = self._seats.get(event.session)
+        if seat is None:
+            return
+        scope = "1" if event.symbol else "2" if event.underlying else "7"
+        outcome = f"531={scope}\x01533={event.count}\x01"
+        if event.why is not None:
+            self._refusals.note("mass cancel", seat.id, str(event.why), event.client_id)
+            reason = _mass_cancel_reason(event.why, scope, seat.fixt)
+            outcome = f"531=0\x01{optional(532, reason)}58={reason_text(str(event.why))}\x01"
+        seat.send(
+            "r",
+            f"11={event.client_id}\x0137={event.report_id}\x01{optional(1369, str(event.report_id) * seat.fixt)}"
+            f"530={scope}\x01{outcome}{optional(55, event.symbol)}{optional(311, event.underlying)}"
+            f"{optional(54, SIDE_CODES[event.side] if event.side else '')}60={timestamp(event.time_us, seat.fixt)}\x01",
+        )
+
+
+def _mass_cancel_reason(why: Why, scope: str, fixt: bool) -> str:
+    if why.code == Reason.UNSUPPORTED:
+        return "0"
+    if why.code in (Reason.UNKNOWN_CONTRACT, Reason.WRONG_PARTITION):
+        return scope
+    return "99" if fixt else ""  # on 4.4 the field holds one character
+
+
+def execution_report(execution: Execution, fixt: bool) -> str:
+    order = execution.order
+    exec_type = _EXEC_TYPES[execution.happened]
+    if exec_type == "L" and not fixt:
+        exec_type = "D\x01378=8"
+    order_id = str(order.id) if order.id else "NONE"
+    original = f"41={execution.original_id}\x01" if execution.original_id else ""
+    price = f"44={format_price(execution.price)}\x01" if order.priced else ""
+    plain = order.type is _LIMIT and order.validity is _DAY and order.booking is AGENCY and order.self_match is None
+    terms = "40=2\x0159=0\x01528=A\x01" if plain else _terms(order, fixt)
+    trade = execution.trade
+    fill = "" if trade is None else _fill(trade, order, fixt)
+    average = format_price(average_price(execution.turnover, execution.filled)) if execution.filled else "0"
+    remarks = _remarks(execution, fixt) if execution.why is not None or execution.request_id else ""
+    return (
+        f"37={order_id}\x0111={execution.client_id or 'NONE'}\x01{original}17={execution.id}\x01150={exec_type}\x01"
+        f"39={_STATUSES[execution.status]}\x0155={order.symbol or '[N/A]'}\x0154={'1' if order.buys else '2'}\x01"
+        f"38={execution.quantity}\x01{price}{terms}151={execution.leaves}\x0114={execution.filled}\x016={average}\x01"
+        f"60={timestamp(execution.time_us, fixt)}\x01{remarks}{fill}"
+    )
+
+
+def _terms(order: Order, fixt: bool) -> str:
+    validity = "2" if order.type is OrderType.AUCTION_PRICE else _VALIDITIES[order.validity]
+    text = f"40={_TYPES[order.type]}\x0159={validity}\x01{booking_text(order.booking, fixt)}"
+    stop, self_match = order.stop, order.self_match
+    if stop is not None:
+        text += f"99={format_price(stop.trigger)}\x01"
+        if fixt and stop.reference is not None:
+            text += f"1107={_REFERENCE_CODES[stop.reference]}\x01"
+        if fixt and stop.direction is not None:
+            text += f"1109={_DIRECTION_CODES[stop.direction]}\x01"
+    if fixt and self_match is not None:
+        text += f"2362={self_match.id}\x012964={SELF_MATCH_CODES[self_match.action]}\x01"
+    return text
+
+
+def booking_text(booking: Booking, fixt: bool) -> str:
+    """FIX 4.4 has neither short codes nor the decision maker's role."""
+    text = f"{optional(1, booking.account)}528={CAPACITY_CODES[booking.capacity]}\x01"
+    if not (booking.client or booking.decision_maker or booking.executor):
+        return text
+    roles = ((booking.client, "3"), (booking.decision_maker if fixt else "", "122"), (booking.executor, "12"))
+    parties = [f"448={name}\x01447={'P' if fixt else 'D'}\x01452={role}\x01" for name, role in roles if name]
+    return f"453={len(parties)}\x01{''.join(parties)}{text}" if parties else text
+
+
+def _fill(trade: Trade, order: Order, fixt: bool) -> str:
+    aggressor = trade.aggressor
+    if aggressor is not None:
+        liquidity = "851=2\x01" if aggressor is order.side else "851=1\x01"
+    else:
+        liquidity = "851=4\x01" if fixt and trade.system is System.AUCTION else ""
+    match_id = f"880={trade.id}\x01" if fixt else ""
+    text = f"32={trade.quantity}\x0131={format_price(trade.price)}\x01{liquidity}527={trade.id}\x01{match_id}"
+    if trade.legs:
+        text += f"442=3\x01555={len(trade.legs)}\x01{''.join([_leg(leg, order.buys, fixt) for leg in trade.legs])}"
+    return text
+
+
+def _leg(leg: LegTrade, buys: bool, fixt: bool) -> str:
+    """The two versions place LegPrice(566) differently."""
+    price, side = format_price(leg.price), "1" if (leg.side is Side.BUY) == buys else "2"
+    early, late = (f"566={price}\x01", "") if fixt else ("", f"566={price}\x01")
+    return f"600={leg.symbol}\x01624={side}\x01{early}687={leg.quantity}\x01654={leg.id}\x01{late}637={price}\x01"
+
+
+def _remarks(execution: Execution, fixt: bool) -> str:
+    text, why = optional(790, execution.request_id), execution.why
+    if why is None:
+        return text
+    if execution.status is Status.REFUSED:
+        text += f"103={(_ORDER_REASONS_FIXT if fixt else _ORDER_REASONS).get(why.code, '99')}\x01"
+    return f"{text}58={reason_text(str(why))}\x01"
+
+
+def install(core: Core) -> None:
+    reports = Reports(core)
+    core.fan_out.on(Execution, reports.execution)
+    core.fan_out.on(CancelRefused, reports.cancel_refused)
+    core.fan_out.on(MassCancelled, reports.mass_cancelled)
