@@ -12,7 +12,7 @@ class SessionCode(Code):
     GARBLED = "Garbled", "Bytes that are not a FIX message were skipped; appears only in the venue's log"
     LIMIT = "Limit", "One of the venue's stated limits was reached"
     LOGGING_OUT = "LoggingOut", "The message arrived after the venue's Logout and was not executed"
-    LOGON = "Logon", "A Logon was due and did not come, or came when none was due"
+    LOGON = "Logon", "The Logon was refused, came late, or came when the session was already logged on"
     MISSING_TAG = "MissingTag", "A required tag is missing"
     MSG_TYPE = "MsgType", "FIX does not define the message type, or the venue does not take it"
     SENDING_TIME = "SendingTime", "SendingTime is more than 120 s off, or earlier than OrigSendingTime"

@@ -7,6 +7,7 @@ touch the session.
 """
 
 from collections.abc import Callable
+from typing import Final
 
 from meffex.fix import logon as logons
 from meffex.fix import states
@@ -14,7 +15,7 @@ from meffex.fix.codec import Garbled
 from meffex.fix.codes import SessionCode, shown
 from meffex.fix.conversation import Conversation
 from meffex.fix.decoder import Decoder
-from meffex.fix.events import Event, LogonRequest, Refused, Unnumbered
+from meffex.fix.events import Event, LogonRequest, Progress, Refused, Unnumbered
 from meffex.fix.framer import Framer, TooLarge
 from meffex.fix.limits import Limits
 from meffex.fix.link import Link
@@ -23,6 +24,8 @@ from meffex.fix.session import Session
 from meffex.model.times import NEVER
 
 __all__ = ["Connection", "Limits"]
+
+_MOST_MESSAGES_PER_CALL: Final = 8
 
 
 class Connection:
@@ -62,7 +65,7 @@ class Connection:
 
     def next_event(self, now_us: int) -> Message | Event | None:
         link = self._link
-        while True:
+        for _ in range(_MOST_MESSAGES_PER_CALL):
             if link.busy and (event := link.next_event(now_us)) is not None:
                 return event
             if link.state == states.CLOSED or self._logon is not None:
@@ -81,19 +84,20 @@ class Connection:
                 self._take_first(message, now_us)
             elif conversation.receive(message, now_us) is not None:
                 return message
+        return Progress()
 
     def _read(self) -> Message | None:
         try:
             raw = self._framer.next_frame()
             return None if raw is None else self._decoder.decode(raw)
-        except Garbled as error:
-            text = f"{SessionCode.GARBLED}: {error}"
+        except Garbled as garbled:
+            text = f"{SessionCode.GARBLED}: {garbled}"
             if self.session is None:
                 self._turn_away(text)
             else:
                 self._link.add(Refused("garbled", text, self.session.member))
-        except TooLarge as error:
-            text = f"{SessionCode.LIMIT}: {error}"
+        except TooLarge as excess:
+            text = f"{SessionCode.LIMIT}: {excess}"
             if self._conversation is None:
                 self._turn_away(text)
             else:

@@ -60,6 +60,9 @@ class Conversation:
         if link.state == states.LOGGING_OUT:
             return
         if logons.wants_reset(logon):
+            if session.outbox:  # a report came in after the barrier, and must reach the journal first
+                self.open(logon, now_us)
+                return
             session.reset()
             self._gap = Gap(self._limits.early_messages, self._limits.message_bytes)
         session.version = logon.version

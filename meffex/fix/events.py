@@ -35,7 +35,8 @@ class LoggedOn(Event):
 class Barrier(Event):
     """Finish everything that the session's earlier messages caused before asking for the next event.
 
-    With `reset`, also drain the session's outbox and inbox: the next call starts its numbers again.
+    With `reset`, also drain the session's outbox and inbox: the next call starts its numbers again. If the
+    outbox has filled again by then, the barrier is repeated.
     """
 
     reset: bool = False
@@ -65,6 +66,11 @@ class Refused(Event):
     member: str = ""
     msg_type: str = ""
     seq: int = 0
+
+
+@dataclass(frozen=True)
+class Progress(Event):
+    """Some messages were taken that need nothing of the venue. It may serve others before it asks for more."""
 
 
 @dataclass(frozen=True)

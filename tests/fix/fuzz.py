@@ -25,6 +25,11 @@ def one_input(data):
 
 
 if __name__ == "__main__":
-    defaults = ["-max_total_time=60", "-max_len=600", f"-artifact_prefix={tempfile.gettempdir()}/meffex-fuzz-"]
+    defaults = [
+        "-max_total_time=60",
+        "-max_len=600",
+        "-len_control=0",
+        f"-artifact_prefix={tempfile.gettempdir()}/meffex-fuzz-",
+    ]
     atheris.Setup([sys.argv[0], *defaults, *sys.argv[1:]], one_input)
     atheris.Fuzz()

@@ -3,7 +3,7 @@
 import pytest
 
 from meffex.fix import states
-from meffex.fix.events import Barrier, Close
+from meffex.fix.events import Barrier, Close, Progress
 from meffex.fix.link import Link
 from meffex.fix.message import NOT_AUTHORIZED
 from meffex.fix.session import FIXT
@@ -37,6 +37,13 @@ def test_the_venue_may_answer_earlier_requests_first(msg_type, body, seq):
     member = logged_on()
     member.connection.before_answer = lambda: member.session.send("8", "", START_US)
     assert member.send(msg_type, body, seq)[0] == "8#2"
+
+
+def test_a_flood_of_heartbeats_gives_the_venue_its_turn():
+    member = logged_on()
+    member.connection.receive(b"".join(member.encode("0") for _ in range(100)))
+    assert (member.connection.next_event(START_US), member.session.next_in) == (Progress(), 10)
+    assert (member.pump(), member.session.next_in) == ([], 102)
 
 
 def test_a_silent_member_is_tested_and_then_given_up():

@@ -127,6 +127,15 @@ def test_a_reset_waits_for_its_barrier():
     assert member.connection.next_deadline_us() == NEVER
 
 
+def test_a_report_that_follows_the_barrier_is_journalled_before_the_reset():
+    member = returning()
+    member.connection.receive(member.encode("A", member.logon_body() + "141=Y|", 1))
+    member.handle(member.connection.next_event(START_US))
+    member.connection.next_event(START_US)
+    member.session.send("8", "", START_US)
+    assert member.pump() == ["8#4", "A#1 108=30 141=Y"]
+
+
 def test_a_reset_must_be_numbered_1():
     assert returning().log_on("141=Y|") == ["5#1 Sequence", "closed"]
 
