@@ -29,7 +29,7 @@ def check_open(market: Market) -> None:
 
 def check_room(floor: Floor, blotter: Blotter, more: int) -> None:
     most = floor.rules.open_orders
-    if len(blotter.open) + more > most:
+    if blotter.open.count + more > most:
         raise Refusal(Reason.LIMIT, f"a session may have {most} open orders")
 
 

@@ -37,7 +37,7 @@ def mass_cancel(floor: Floor, command: MassCancel) -> None:
         if not command.possible_resend:
             answer_mass_cancel(floor, command, 0, admission.duplicate(command.client_id))
         return
-    orders = list(blotter.open.values())
+    orders = blotter.open.values()
     try:
         admission.check_flaw(command.flaw)
         if command.symbol or command.underlying:
@@ -71,7 +71,7 @@ def answer_mass_cancel(floor: Floor, command: MassCancel, count: int, why: Why |
 def cancel_on_disconnect(floor: Floor, command: CancelOnDisconnect) -> None:
     blotter = floor.blotters.get(command.session)
     if blotter is not None:
-        cancel_together(floor, list(blotter.open.values()), Why(Reason.DISCONNECTED, "the session was disconnected"))
+        cancel_together(floor, blotter.open.values(), Why(Reason.DISCONNECTED, "the session was disconnected"))
 
 
 def cancel_member_orders(floor: Floor, member: str, why: Why, symbol: str = "") -> int:

@@ -61,7 +61,7 @@ def _halt(market: Market) -> None:
     market.stops.joined_buys = None
     # Orders caught on their way through the matching are in no queue, so nothing would ever end them.
     for blotter in market.floor.blotters.values():
-        for order in list(blotter.open.values()):
+        for order in blotter.open.values():
             if order.symbol == market.symbol and order.place is Place.NOWHERE:
                 market.cancel(order, _FAULT)
     if market.phase not in (Phase.HALTED, Phase.CLOSED):

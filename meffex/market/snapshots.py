@@ -197,7 +197,7 @@ def _restore_tally(stored: StoredTally) -> Tally:
 def _store_blotter(blotter: Blotter) -> StoredBlotter:
     bookings: dict[Booking, int] = {}
     still_open = [_store_order(order, bookings) for order in blotter.open.values()]
-    finished = [_store_order(order, bookings) for order in blotter.finished.values()]
+    finished = [_store_order(order, bookings) for order in blotter.finished]
     return StoredBlotter(
         blotter.session, list(bookings), still_open, finished, blotter.client_ids.shards, blotter.client_ids.count
     )

@@ -184,3 +184,21 @@ def test_past_the_limit_of_client_ids_only_cancels_are_taken():
     assert floor.buy("b2", 1, 99) == ["b2 refused Limit"]
     assert floor.amend("b1", "a1", 2) == ["a1 refused Limit, order new"]
     assert floor.cancel("b1") == ["xb1 cancelled"]
+
+
+def test_a_session_with_many_orders_finds_each_and_keeps_them_in_order():
+    floor = Harness("PLAIN", rules=Rules(finished_orders=10))
+    for number in range(3):
+        floor.exchange.floor.last_order_id += 100_000
+        floor.buy(f"b{number}", 1, 99)
+        floor.buy(f"c{number}", 1, 99)
+    assert floor.cancel("b1") + floor.cancel("c1") + floor.cancel("c0") == [
+        "xb1 cancelled",
+        "xc1 cancelled",
+        "xc0 cancelled",
+    ]
+    floor.restart()
+    assert floor.status("c1") == ["xc1 is cancelled 0/1"]
+    assert floor.send(CancelOnDisconnect, by="M001") == [
+        f"{name} cancelled Disconnected" for name in ("b0", "b2", "c2")
+    ]

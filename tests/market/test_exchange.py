@@ -3,17 +3,19 @@
 import msgspec
 import pytest
 
+from meffex.market import matching
 from meffex.market.desk import Desk
 from meffex.market.desks import DESKS
 from meffex.market.exchange import Exchange
-from meffex.model.commands import Command, Configure, NewOrder, StartDay
+from meffex.market.timers import Timers
+from meffex.model.commands import AmendOrder, Command, Configure, NewOrder, PassTime, StartDay
 from meffex.model.events import Alert
 from meffex.model.reasons import Reason, Refusal
 from meffex.model.rules import Rules
 from meffex.model.terms import Side
-from meffex.model.times import SECOND
+from meffex.model.times import NEVER, SECOND
 from meffex.model.trades import Trade
-from tests.market.harness import CONTRACTS, MEMBERS, Harness, at, px, stop, trading_day
+from tests.market.harness import CONTRACTS, MEMBERS, Harness, at, px, render, stop, trading_day
 
 
 class Remind(Command):
@@ -136,6 +138,48 @@ def test_a_request_that_meets_a_fault_is_answered():
         "FIBXF7 halted",
         "b1 refused Fault",
     ]
+
+
+def test_an_amendment_that_meets_a_fault_is_answered():
+    floor = Harness("PLAIN")
+    floor.buy("b1", 1, 100)
+    floor.market.tick = 0
+    assert floor.apply(AmendOrder(floor.now_us, "M001", "", "a1", "b1", price=px(99)), faults=True) == [
+        "alert Fault",
+        "PLAIN halted",
+        "a1 refused Fault, order new",
+    ]
+
+
+def test_a_fault_in_a_timer_does_not_stop_the_next():
+    floor = Harness("PLAINFX")
+    floor.exchange.floor.set_timer(floor.now_us + 1, "unheard of", "PLAIN")
+    floor.sell("s1", 1, 100)
+    floor.buy("b1", 1, 100)
+    assert floor.apply(PassTime(floor.now_us + SECOND, "@venue", ""), faults=True) == [
+        "alert Fault",
+        "PLAIN halted",
+        "trade 1@100 b1/s1",
+    ]
+
+
+def test_cancelled_timers_never_fire_and_the_rest_keep_their_order():
+    timers = Timers()
+    ids = [timers.set(1000 - number // 2, "kind", "", number) for number in range(600)]
+    for timer_id in ids[2:-2]:
+        timers.cancel(timer_id)
+    assert [timers.pop().key for _ in range(4)] == [598, 599, 0, 1]
+    assert timers.next_due_us() == NEVER
+
+
+def test_a_last_price_set_by_supervision_fires_stops():
+    floor = Harness("PLAIN")
+    floor.buy("x", 1, 99, **stop(105))
+    floor.wait(0)
+    floor.market.set_references(last=px(105))
+    matching.settle(floor.market)
+    floor.market.set_fast_market(True, "supervision")
+    assert render(floor.events) == ["x fired", "PLAIN continuous fast"]
 
 
 def test_a_fault_in_one_contract_does_not_keep_the_day_from_ending():
