@@ -180,6 +180,20 @@ def test_rule_3_6_at_its_limit_or_the_best_price_it_could_have_hit(floor, bid, p
     assert floor.buy("b1", 2, 100) == ["b1 accepted", "trade 1@100 b1/s1", "x fired", f"trade 1@{price} b1/x"]
 
 
+def test_rule_3_6_the_manuals_example(floor):
+    floor.buy("bid", 1, 98)
+    floor.sell("s1", 1, 100)
+    floor.sell("s2", 1, 101)
+    floor.sell("x", 1, 95, **stop(100))
+    assert floor.buy("b1", 9, 101) == [
+        "b1 accepted",
+        "trade 1@100 b1/s1",
+        "x fired",
+        "trade 1@98 b1/x",
+        "trade 1@101 b1/s2",
+    ]
+
+
 def test_rule_3_6_the_same_for_a_sell_that_sweeps(floor):
     floor.sell("offer", 1, 102)
     floor.buy("x", 1, 105, **stop(100))
