@@ -48,15 +48,23 @@ async def advances(journal):
     await until(lambda: journal.confirmed_position > position and journal.may_send() and not journal.trouble)
 
 
-@pytest.mark.parametrize("fault", ["kill", "pause"])
-async def test_losing_the_leader_under_flow_loses_nothing(cluster, opener, location, fault):
-    journal = await opener.writer(location)
-    async with flow(journal) as written:
-        await advances(journal)
-        getattr(cluster, fault)(await asyncio.to_thread(cluster.leader))
-        await advances(journal)
-    await journal.flush()
-    assert await records((await opener.reader(location)).scan()) == written
+async def test_a_leader_killed_or_frozen_under_flow_loses_nothing(opener, tmp_path):
+    async def survive(cluster, fault):
+        location = Location(tmp_path, cluster.url)
+        journal = await opener.writer(location)
+        async with flow(journal) as written:
+            await advances(journal)
+            fault(await asyncio.to_thread(cluster.leader))
+            await advances(journal)
+        await journal.flush()
+        await journal.close()
+        reader = await opener.reader(location)
+        assert await records(reader.scan()) == written
+        await reader.close()
+
+    # Side by side, because the time goes in waiting for elections.
+    with NatsCluster(tmp_path / "killed", size=3) as killed, NatsCluster(tmp_path / "frozen", size=3) as frozen:
+        await asyncio.gather(survive(killed, killed.kill), survive(frozen, frozen.pause))
 
 
 async def test_it_waits_for_a_forming_cluster_and_later_for_a_lost_quorum(cluster, opener, location):

@@ -35,6 +35,7 @@ _PASSING: Final = frozenset({10004, 10005, 10008, 10009, 10040, 10118, 10158, 10
 
 _OLDEST_SERVER: Final = (2, 12)  # the first with atomic batches, which the fence needs
 _CONNECT_PATIENCE_S: Final = 2.0
+_CONNECTION_ERRORS: Final = (errors.Error, OSError, RuntimeError)  # the last is uvloop's, for a closed socket
 
 
 class Unavailable(Exception):
@@ -91,8 +92,10 @@ class Link:
                 error_cb=self._note_error,
                 max_reconnect_attempts=-1,
                 reconnect_time_wait=RETRY_S * 2,  # type: ignore[arg-type]
-                ping_interval=1,  # a frozen server is left before the lease runs out
-                max_outstanding_pings=2,
+                # A frozen server is left after 2 s, and costs 1 s if it is tried again: less than a lease.
+                ping_interval=0.5,  # type: ignore[arg-type]
+                max_outstanding_pings=3,
+                connect_timeout=1,
                 flush_timeout=REQUEST_TIMEOUT_S,
             )
         )
@@ -109,7 +112,7 @@ class Link:
 
     async def close(self) -> None:
         self._closed = True
-        with suppress(OSError, errors.Error, RuntimeError):
+        with suppress(*_CONNECTION_ERRORS):
             async with asyncio.timeout(REQUEST_TIMEOUT_S):
                 await self.client.close()
 
@@ -137,7 +140,7 @@ class Link:
         self.require_connection()
         try:
             await self.client.publish(subject, body, reply, headers)
-        except (errors.Error, OSError) as error:
+        except _CONNECTION_ERRORS as error:
             raise Unavailable(str(error)) from error
 
     async def request(
@@ -147,7 +150,7 @@ class Link:
         self._last_error = None
         try:
             reply = await self.client.request(subject, body, timeout_s, headers=headers)
-        except (errors.Error, OSError) as error:
+        except _CONNECTION_ERRORS as error:
             if "permissions violation" in str(self._last_error):
                 raise Unavailable(f"the user lacks a permission ({self._last_error})") from error
             raise Unavailable(NO_ANSWER) from error
@@ -184,7 +187,7 @@ class Link:
         bodies: list[bytes] = []
         wanted = {"seq": first, "next_by_subj": ">", "batch": count, "max_bytes": max_bytes}
         self.require_connection()
-        with suppress(errors.Error, OSError):
+        with suppress(*_CONNECTION_ERRORS):
             inbox = await self.client.subscribe(self.client.new_inbox())
             try:
                 await self.publish(f"$JS.API.DIRECT.GET.{stream}", json.dumps(wanted).encode(), inbox.subject)
