@@ -20,6 +20,10 @@ class JournalError(Exception):
     """One sentence that names the place, the cause and the fix. It never shows credentials."""
 
 
+class InUse(JournalError):
+    """Another process is the journal's writer."""
+
+
 def checksum(position: int, data: bytes) -> int:
     """CRC-32 seeded with the position, so that sound bytes in the wrong place fail too."""
     return zlib.crc32(data, position & 0xFFFFFFFF)
@@ -121,6 +125,12 @@ class Journal(Reader):
     @abstractmethod
     async def end_copy(self) -> None:
         """Make the copy durable, then mark it whole."""
+
+    async def hold_still(self) -> None:
+        """In place of `catch_up`: keep every venue out until closed, and write no commit. InUse if one is running.
+
+        There is nothing to do for a journal that only one process can open.
+        """
 
     def _require_kept_after(self, after: int) -> None:
         if after + 1 < self.first_position:

@@ -1,11 +1,12 @@
 """Checking and copying a journal of either kind, while its venue runs or not."""
 
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Callable
+from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import dataclass
 from typing import Final
 
-from meffex.journal.base import JournalError, Reader
-from meffex.journal.opening import Location, open_journal
+from meffex.journal.base import InUse, JournalError, Reader
+from meffex.journal.opening import Location, open_journal, open_reader
 
 _COPY_AHEAD_BYTES: Final = 8 << 20
 
@@ -70,6 +71,24 @@ async def copy(reader: Reader, target: Location, on_trouble_text: Callable[[str]
         return _summary(journal, snapshot, commit_bytes)
     finally:
         await journal.close()
+
+
+@asynccontextmanager
+async def held_still(location: Location) -> AsyncIterator[Reader]:
+    """An existing journal, which no venue can write meanwhile. On NATS, a killed venue's lease is waited out."""
+    await (await open_reader(location)).close()  # unlike opening to write, this refuses to create one
+    async with AsyncExitStack() as stack:
+        try:
+            journal = await open_journal(location)
+            stack.push_async_callback(journal.close)
+            await journal.hold_still()
+        except InUse as error:
+            raise InUse("The journal is in use; stop the venue first, and its standby if it has one.") from error
+        failures: list[JournalError] = []
+        journal.on_failure = failures.append
+        yield journal
+        if failures:
+            raise failures[0]
 
 
 def _summary(reader: Reader, snapshot: tuple[int, bytes] | None, commit_bytes: int) -> Summary:

@@ -1,9 +1,11 @@
 """What both journals promise."""
 
+from dataclasses import replace
+
 import pytest
 
 from meffex.journal.base import JournalError
-from meffex.journal.maintenance import copy, verify
+from meffex.journal.maintenance import copy, held_still, verify
 from tests.journal.support import collect, noise, numbered, records, until, write
 
 
@@ -176,6 +178,25 @@ async def test_a_copy_refuses_a_target_that_is_not_empty(opener, location, new_l
     with pytest.raises(JournalError, match="is not empty"):
         await copy(await opener.writer(new_location("sqlite")), location)
     assert await records((await opener.reader(location)).scan()) == [b"precious"]
+
+
+async def test_only_an_existing_journal_without_a_venue_is_held_still(opener, location):
+    location = replace(location, lease_s=2)
+
+    async def assert_refused(cause):
+        with pytest.raises(JournalError, match=cause):
+            async with held_still(location):
+                pass
+
+    await assert_refused("There is no journal")
+    journal = await opener.writer(location)
+    [position] = await write(journal, b"last")
+    await assert_refused("stop the venue first")
+    await journal.close()
+    async with held_still(location) as reader:
+        assert await collect(reader.scan(position)) == [(position, b"last")]
+        await assert_refused("stop the venue first")
+    assert (await opener.writer(location)).may_send()
 
 
 async def test_an_interrupted_copy_does_not_open(opener, location, new_location):

@@ -4,7 +4,7 @@ import os
 import sys
 from pathlib import Path
 
-from meffex.journal.base import JournalError
+from meffex.journal.base import InUse
 
 if sys.platform == "win32":
     import msvcrt
@@ -28,7 +28,7 @@ def lock_folder(folder: Path) -> int:
         _lock(descriptor)
     except (BlockingIOError, PermissionError):
         os.close(descriptor)
-        raise JournalError(
+        raise InUse(
             f"The data folder {folder} is in use by another venue; stop that one, or choose another folder."
         ) from None
     except OSError:

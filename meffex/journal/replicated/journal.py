@@ -13,7 +13,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Final, Self
 
-from meffex.journal.base import SNAPSHOTS_KEPT, Journal, JournalError
+from meffex.journal.base import SNAPSHOTS_KEPT, InUse, Journal, JournalError
 from meffex.journal.location import Location
 from meffex.journal.replicated.lease import Lease, now_s
 from meffex.journal.replicated.link import RETRY_S, WRONG_SEQUENCE, Link, Refused, Unavailable, cancel
@@ -131,6 +131,12 @@ class ReplicatedJournal(ReplicatedReader, Journal):
         if end > self.first_position:
             self.first_position = end
             await self._store.drop_commits_before(end)
+
+    async def hold_still(self) -> None:
+        if not await self._link.patiently(self._lease.take_unless_renewed):
+            raise InUse(f"The journal {self.description} is in use by another venue; stop that one.")
+        self._start(self._keep_lease())
+        await self._attach()
 
     async def begin_copy(self, first_position: int) -> None:
         if self.last_position or self._snapshots or not await self._link.patiently(self._lease.take_if_free):

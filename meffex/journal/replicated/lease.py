@@ -48,6 +48,16 @@ class Lease:
         self._last_seen_s = 0.0  # if this fails, the holder gets its grace again
         return await self._write()
 
+    async def take_unless_renewed(self) -> bool:
+        """Wait out a holder that is dead; False as soon as it shows that it is not."""
+        first_revision = 0
+        while not await self.take_if_free():
+            first_revision = first_revision or self._revision
+            if self._revision != first_revision:
+                return False
+            await asyncio.sleep(self.term_s / 40)
+        return True
+
     async def watch(self) -> None:
         """Keep counting the holder's silence, until cancelled, while the standby is held up elsewhere."""
         while True:
