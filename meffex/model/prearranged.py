@@ -9,7 +9,7 @@ from meffex.model.events import Private
 from meffex.model.off_book import ToMember
 from meffex.model.reasons import Why
 from meffex.model.terms import AGENCY, Booking, Side
-from meffex.model.trades import Trade
+from meffex.model.trades import LegTrade
 
 
 class ReportState(StrEnum):
@@ -120,4 +120,10 @@ class ReportShown(ToMember, frozen=True):
     seller: Party
     deferred: bool  # asked for, or once it is registered, granted
     why: Why | None = None
-    trade: Trade | None = None  # once registered, without the other side's booking
+    legs: tuple[LegTrade, ...] = ()  # once it is registered
+
+
+class StoredReports(Struct, array_like=True):
+    open: list[Report]
+    ended: dict[str, dict[str, ReportState]]
+    used_ids: dict[str, dict[str, str]]

@@ -126,7 +126,7 @@ class RfqAsked(ToMember, frozen=True):
     quantity: int
     side: Side | None
     price: int | None
-    ends_us: int
+    ends_us: int | None
     xrolling: bool = False
     closing: bool = False
     must_accept: bool = False

@@ -93,6 +93,7 @@ class CashOrder(Struct, array_like=True):
 
 class StoredRfqs(Struct, array_like=True):
     open: list[Rfq]
-    ended: list[Rfq]
+    ended: dict[str, dict[str, RfqState]]
     public: list[PublicRfq]
     cash_orders: list[CashOrder]
+    cash_reports: dict[str, int]

@@ -4,6 +4,7 @@ from enum import StrEnum
 
 from msgspec import Struct
 
+from meffex.model.off_book import CashHedge
 from meffex.model.terms import Booking, Side
 
 
@@ -31,6 +32,7 @@ class TradeSide(Struct, frozen=True, array_like=True, gc=False):
     booking: Booking
     order_id: int = 0
     client_id: str = ""
+    cash: CashHedge | None = None  # for a stock hedge
 
 
 class LegTrade(Struct, frozen=True, array_like=True, gc=False):
