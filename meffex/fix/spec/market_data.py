@@ -5,9 +5,9 @@ from typing import Final
 from meffex.fix.spec import formats as f
 from meffex.fix.spec.notation import Direction, Field, MessageType
 
-_CONTRACT = "55 48 22 461 167 762 200 541 4.4:201 202 231 969 1146 1193 1194 5.0:201 207 107"
+_CONTRACT = "55 48 22 461 167 762 200 541 4.4:201 202 231 969 1146 1193 1194 5.0:201 207 107 4.4:870[871 872]"
 _UNDERLYING = "711[311]"
-_LEGS = "555[600 623 624]"
+_LEGS = "555[600 609 623 624 5.0:566]"
 _TRADE = "5.0:828 1390 2668[2669 2670]"
 
 MESSAGES: Final = (
@@ -23,7 +23,7 @@ MESSAGES: Final = (
         "X",
         "MarketDataIncrementalRefresh",
         Direction.OUT,
-        f"262 268![279! 269 278 280 55 48 22 270 15 271 272 273 275 336 5.0:326 276 277 {_TRADE} 37 299 1003 346 290"
+        f"262 268![279! 269 278 280 55 48 22 270 5.0:423 15 271 272 273 275 336 5.0:326 276 277 {_TRADE} 37 299 1003 346 290"
         " 58 1023 1024 5.0:60]",
     ),
     MessageType("Y", "MarketDataRequestReject", Direction.OUT, "262! 281 58"),
@@ -32,11 +32,11 @@ MESSAGES: Final = (
         "y",
         "SecurityList",
         Direction.OUT,
-        f"320! 322 560 393 893 146[{_CONTRACT} 1148 1149 1150 5.0:562 1140 {_UNDERLYING} 15 {_LEGS} 4.4:562 58]",
+        f"320! 322 560 393 893 146[{_CONTRACT} {_UNDERLYING} 15 {_LEGS} 58]",
     ),
     MessageType("c", "SecurityDefinitionRequest", Direction.IN, f"320! 321 55 {_LEGS}", id_tag=320),
     MessageType("d", "SecurityDefinition", Direction.OUT, f"320 322 323 {_CONTRACT} {_UNDERLYING} 15 58 {_LEGS}"),
-    MessageType("e", "SecurityStatusRequest", Direction.IN, "324! 55! 263", id_tag=324),
+    MessageType("e", "SecurityStatusRequest", Direction.IN, "324! 55 263", id_tag=324),
     MessageType("f", "SecurityStatus", Direction.OUT, "324 55! 336 625 325 326 330 331 332 333 31 60 58"),
     MessageType("B", "News", Direction.OUT, "42 61 148! 146[55] 33![58!]"),
 )
@@ -64,8 +64,8 @@ FIELDS: Final = (
         269,
         "MDEntryType",
         f.CHAR,
-        "0 bid, 1 offer, 2 trade",
-        others="3 4 5 6 7 8 9 A B C D E F G H J K L M N O P Q R S T U V W X Y Z a b c d e g h i t",
+        "0 bid, 1 offer, 2 trade, 4 open, 5 close, 7 high, 8 low, B volume, C open interest, Q auction price",
+        others="3 6 9 A D E F G H J K L M N O P R S T U V W X Y Z a b c d e g h i t",
     ),
     Field(270, "MDEntryPx", f.PRICE),
     Field(271, "MDEntrySize", f.QTY),
@@ -108,20 +108,18 @@ FIELDS: Final = (
     Field(541, "MaturityDate", f.LOCALMKTDATE),
     Field(559, "SecurityListRequestType", f.INT, "0 symbol, 1 security type, 4 all", others="2 3 5"),
     Field(560, "SecurityRequestResult", f.INT, "0 valid, 1 invalid or unsupported, 2 none found"),
-    Field(562, "MinTradeVol", f.QTY),
     Field(625, "TradingSessionSubID", f.STRING),
     Field(762, "SecuritySubType", f.STRING),
     Field(779, "LastUpdateTime", f.UTCTIMESTAMP),
+    Field(870, "NoInstrAttrib", f.NUMINGROUP),
+    Field(871, "InstrAttribType", f.INT, "99 text"),
+    Field(872, "InstrAttribValue", f.STRING),
     Field(893, "LastFragment", f.BOOLEAN),
     Field(969, "MinPriceIncrement", f.FLOAT),
     Field(1003, "TradeID", f.STRING),
     Field(1023, "MDPriceLevel", f.INT),
     Field(1024, "MDOriginType", f.INT, "0 book, 1 off-book, 3 quote driven"),
-    Field(1140, "MaxTradeVol", f.QTY),
     Field(1146, "MinPriceIncrementAmount", f.AMT),
-    Field(1148, "LowLimitPrice", f.PRICE),
-    Field(1149, "HighLimitPrice", f.PRICE),
-    Field(1150, "TradingReferencePrice", f.PRICE),
     Field(1193, "SettlMethod", f.STRING),
     Field(1194, "ExerciseStyle", f.INT, "0 European, 1 American"),
     Field(2668, "NoTrdRegPublications", f.NUMINGROUP),

@@ -11,7 +11,8 @@ from meffex.model.reasons import Reason, Refusal, Why
 from meffex.model.terms import OWN_ACCOUNT
 from meffex.venue.core import Core
 from meffex.venue.messages.fields import (
-    booking_of,
+    booking_fields,
+    booking_from,
     identifier,
     optional,
     optional_price,
@@ -55,31 +56,23 @@ class Quotes:
         self._seats = core.seats.by_id
 
     def read_quote(self, seat: Seat, message: Message, time_us: int) -> Command:
-        entry = self._entry(message, "")
-        return _quote(seat, message, time_us, entry.symbol, (entry,), mass=False)
+        entry = self._entry(message, "", message)
+        return _quote(seat, message, time_us, entry.symbol, (entry,), [])
 
     def read_mass_quote(self, seat: Seat, message: Message, time_us: int) -> Command:
-        entries = tuple([self._entry(entry, each.get(302)) for each in message.group(296) for entry in each.group(295)])
-        if not entries:
+        given = [(fields, each.get(302)) for each in message.group(296) for fields in each.group(295)]
+        if not given:
             raise Refusal(Reason.INVALID, "the mass quote has no entry in NoQuoteEntries(295)")
-        return _quote(seat, message, time_us, "", entries, mass=True)
+        entries = tuple([self._entry(fields, set_id, message) for fields, set_id in given])
+        return _quote(seat, message, time_us, "", entries, [fields for fields, _ in given])
 
-    def _entry(self, fields: Fields, set_id: str) -> QuoteEntry:
+    def _entry(self, fields: Fields, set_id: str, message: Message) -> QuoteEntry:
         symbol = fields.get(55)
-        bid, bid_size, bid_flaw = _side(fields, 132, 134)
-        offer, offer_size, offer_flaw = _side(fields, 133, 135)
+        bid, bid_size, bid_flaw = _side(fields, 132, 134, message.get(293))
+        offer, offer_size, offer_flaw = _side(fields, 133, 135, message.get(294))
         elsewhere = self._core.directory.redirect(symbol)
-        return QuoteEntry(
-            symbol,
-            bid,
-            bid_size,
-            offer,
-            offer_size,
-            set_id,
-            fields.get(299),
-            elsewhere or bid_flaw,
-            elsewhere or offer_flaw,
-        )
+        bid_flaw, offer_flaw = elsewhere or bid_flaw, elsewhere or offer_flaw
+        return QuoteEntry(symbol, bid, bid_size, offer, offer_size, set_id, fields.get(299), bid_flaw, offer_flaw)
 
     def answered(self, event: QuoteAnswered) -> None:
         seat = self._seats.get(event.session)
@@ -123,9 +116,7 @@ def read_cancel(seat: Seat, message: Message, time_us: int) -> Command:
         return CancelQuotes(time_us, seat.id, "", quote_id, symbols=symbols)
     if scope == 3:
         named = [underlying.get(311) for entry in entries for underlying in entry.group(711)]
-        underlyings = tuple(named or [required(entry, 55, "Symbol") for entry in entries])
-        if not underlyings:
-            raise Refusal(Reason.INVALID, "NoQuoteEntries(295) names no underlying")
+        underlyings = tuple(named or [required(message, 311, "UnderlyingSymbol")])
         return CancelQuotes(time_us, seat.id, "", quote_id, underlyings=underlyings)
     if scope not in (4, 5):
         raise Refusal(Reason.UNSUPPORTED, f"QuoteCancelType(298)={scope} is not offered; use 1, 3, 4 or 5")
@@ -141,14 +132,19 @@ def refuse(seat: Seat, command: Quote | CancelQuotes, why: Why) -> None:
 
 
 def _quote(
-    seat: Seat, message: Message, time_us: int, symbol: str, entries: tuple[QuoteEntry, ...], mass: bool
+    seat: Seat, message: Message, time_us: int, symbol: str, entries: tuple[QuoteEntry, ...], mass: list[Fields]
 ) -> Quote:
-    quote = Quote(time_us, seat.id, symbol, identifier(message.values[117], "QuoteID(117)"), entries, mass)
+    """`mass` holds the fields of a mass quote's entries."""
+    quote = Quote(time_us, seat.id, symbol, identifier(message.values[117], "QuoteID(117)"), entries, bool(mass))
     try:
-        quote.booking = booking_of(message, OWN_ACCOUNT)
+        given = booking_fields(message)
+        capacities = {fields.get(528, given.get("capacity", "P")) for fields in mass}
+        if len(capacities) > 1:
+            raise Refusal(Reason.INVALID, "all the entries of a mass quote must have the same OrderCapacity(528)")
+        quote.booking = booking_from(given | booking_fields(mass[0]) if mass else given, OWN_ACCOUNT)
         quote.self_match = self_match_of(message)
         refuse_instructions(message)
-        if message.get(537, "1") != "1":
+        if int(message.get(537, "1")) != 1:
             raise Refusal(Reason.UNSUPPORTED, "every quote on the book can trade, so QuoteType(537) must be 1")
         if 62 in message.values:
             raise Refusal(Reason.UNSUPPORTED, "ValidUntilTime(62) is not offered: a quote lasts the day")
@@ -157,12 +153,13 @@ def _quote(
     return quote
 
 
-def _side(fields: Fields, price_tag: int, size_tag: int) -> tuple[int | None, int, Why | None]:
+def _side(fields: Fields, price_tag: int, size_tag: int, default_size: str) -> tuple[int | None, int, Why | None]:
     try:
         price = optional_price(fields, price_tag)
-        if price is not None and size_tag not in fields.values:
+        size = fields.get(size_tag, "0" if price is None else default_size)
+        if not size:
             raise Refusal(Reason.QUANTITY, f"tag {price_tag} has a price, but tag {size_tag} no size")
-        return price, quantity_of(fields.get(size_tag, "0")), None
+        return price, quantity_of(size), None
     except Refusal as refusal:
         return None, 0, refusal.why
 
