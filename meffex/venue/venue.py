@@ -19,13 +19,19 @@ from meffex.venue.logs import log
 from meffex.venue.messages import (
     business,
     contracts,
+    drop_copies,
     indications,
     market_data,
     orders,
+    prearranged,
+    public_rfqs,
     public_trades,
     quotes,
     reports,
+    rfq_notices,
+    rfq_requests,
     status,
+    trade_requests,
 )
 from meffex.venue.ports import PortUnavailable, tls_context
 from meffex.venue.recovery import Recovery
@@ -42,6 +48,12 @@ MESSAGE_MODULES: Final[tuple[Callable[[Core], None], ...]] = (
     public_trades.install,
     contracts.install,
     status.install,
+    prearranged.install,
+    rfq_requests.install,
+    rfq_notices.install,
+    public_rfqs.install,
+    drop_copies.install,
+    trade_requests.install,
 )
 
 _STOP_WAIT_S: Final = 5.0  # for a journal that confirms nothing

@@ -118,7 +118,7 @@ def test_the_days_statistics_and_the_next_days_previous_close():
     day = Statistics(px(100), px(101), px(104), px(99), px(102), 8)
     assert floor.market.statistics() == day
     floor.phase("closed")
-    assert floor.market.statistics() == replace(day, close=px(102))
+    assert floor.market.statistics() == replace(day, close=px(102), open_interest=8)
     floor.phase("continuous")
     assert floor.market.statistics() == day
     floor.next_day()
