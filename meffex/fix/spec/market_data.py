@@ -23,8 +23,8 @@ MESSAGES: Final = (
         "X",
         "MarketDataIncrementalRefresh",
         Direction.OUT,
-        f"262 268![279! 269 278 280 55 48 22 270 5.0:423 15 271 272 273 275 336 5.0:326 276 277 {_TRADE} 37 299 1003 346 290"
-        " 58 1023 1024 5.0:60]",
+        f"262 268![279! 269 278 280 55 48 22 270 5.0:423 15 271 272 273 275 336 5.0:326 276 277 {_TRADE} 37 299"
+        " 1003 346 290 58 1023 1024 5.0:60]",
     ),
     MessageType("Y", "MarketDataRequestReject", Direction.OUT, "262! 281 58"),
     MessageType("x", "SecurityListRequest", Direction.IN, f"320! 559 55 461 167 {_UNDERLYING} 263", id_tag=320),
@@ -108,6 +108,7 @@ FIELDS: Final = (
     Field(541, "MaturityDate", f.LOCALMKTDATE),
     Field(559, "SecurityListRequestType", f.INT, "0 symbol, 1 security type, 4 all", others="2 3 5"),
     Field(560, "SecurityRequestResult", f.INT, "0 valid, 1 invalid or unsupported, 2 none found"),
+    Field(566, "LegPrice", f.PRICE),
     Field(625, "TradingSessionSubID", f.STRING),
     Field(762, "SecuritySubType", f.STRING),
     Field(779, "LastUpdateTime", f.UTCTIMESTAMP),
