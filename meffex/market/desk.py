@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from meffex.market.timers import Timer
 from meffex.model.commands import Command
+from meffex.model.orders import Order
 from meffex.model.trades import Trade
 
 if TYPE_CHECKING:
@@ -64,6 +65,9 @@ class Desk:
     def before_change(self, market: Market) -> None:
         """The book or the phase of a market with `watched` set is about to change. One command may call it often."""
 
+    def on_resting(self, market: Market, order: Order, change: int) -> None:
+        """After `before_change`: the order's volume on the book, at `order.price`, is about to change by this much."""
+
     def snapshot(self) -> bytes:
         """Equal states must give equal bytes. The floor keeps the timers and the id counters."""
         return b""
@@ -89,3 +93,4 @@ class Hooks:
         self.on_listed: list[Callable[[Market], None]] = overriding("on_listed")
         self.on_delisted: list[Callable[[Market], None]] = overriding("on_delisted")
         self.before_change: list[Callable[[Market], None]] = overriding("before_change")
+        self.on_resting: list[Callable[[Market, Order, int], None]] = overriding("on_resting")

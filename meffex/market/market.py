@@ -37,7 +37,7 @@ class Market:
         self.window_open = False  # for trades off the book
         self.fast_market = False
         self.defined_by = ""  # the member who defined this strategy
-        self.watched = False  # a desk wants `before_change`
+        self.watched = False  # a desk wants `before_change` and `on_resting`
         self.touched = False
 
         self.bids = Ladder(True)
@@ -176,7 +176,7 @@ class Market:
     def rest(self, order: Order) -> None:
         """Put the order in the book, whether or not it crosses."""
         if order.priced:
-            self._changing(order).add(order, order.price)
+            self._changing(order, order.leaves).add(order, order.price)
             order.place = Place.BOOK
         else:
             self.touch()
@@ -187,7 +187,7 @@ class Market:
         """Take the order from wherever it waits. It stays open."""
         place = order.place
         if place is Place.BOOK:
-            self._changing(order).remove(order, order.price)
+            self._changing(order, -order.leaves).remove(order, order.price)
         elif place is Place.STOP:
             self.stops.remove(order)
         elif place is Place.HELD:
@@ -201,7 +201,7 @@ class Market:
         """Take less than all that is left off an order, which keeps its place."""
         place = order.place
         if place is Place.BOOK:
-            self._changing(order).reduce(order.price, quantity)
+            self._changing(order, -quantity).reduce(order.price, quantity)
         elif place is Place.STOP:
             self.stops.reduce(order, quantity)
         elif place is Place.AUCTION:
@@ -236,9 +236,12 @@ class Market:
         execution.why = why
         return execution
 
-    def _changing(self, order: Order) -> Ladder:
+    def _changing(self, order: Order, change: int) -> Ladder:
         """The side of the book on which this order is about to come, go or shrink."""
-        self.announce_change()
+        if self.watched:
+            self.announce_change()
+            for hook in self.floor.hooks.on_resting:
+                hook(self, order, change)
         side = self.side(order.buys)
         if not self.touched and (self.phase is AUCTION or side.is_public(order.price)):
             self.touch()

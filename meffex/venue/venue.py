@@ -10,6 +10,7 @@ from meffex.config.settings import Settings
 from meffex.journal.base import Journal
 from meffex.model.events import Alert
 from meffex.model.reasons import Reason
+from meffex.venue import day_results
 from meffex.venue.anchor import keep_clock, set_clock
 from meffex.venue.clock import Clock
 from meffex.venue.core import Core, Unavailable
@@ -54,6 +55,7 @@ MESSAGE_MODULES: Final[tuple[Callable[[Core], None], ...]] = (
     public_rfqs.install,
     drop_copies.install,
     trade_requests.install,
+    day_results.install,
 )
 
 _STOP_WAIT_S: Final = 5.0  # for a journal that confirms nothing
