@@ -8,7 +8,7 @@ from starlette.datastructures import MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from meffex.console import clock, health, market_makers, trading
+from meffex.console import clock, health, market_makers, reconciliation, trading
 from meffex.console.errors import api_error
 from meffex.console.tokens import Tokens
 from meffex.venue.metrics import registry_for
@@ -19,6 +19,7 @@ ROUTERS: Final[tuple[APIRouter, ...]] = (
     clock.public,
     clock.private,
     trading.private,
+    reconciliation.private,
     market_makers.private,
     market_makers.members,
 )
