@@ -10,6 +10,10 @@ from meffex.model.orders import Order
 _PAGE_BITS: Final = 13
 
 
+def page_of(order_id: int) -> int:
+    return order_id >> _PAGE_BITS
+
+
 class OrdersById:
     """A dict in pages of neighbouring ids: one dict of a million orders would stop everything to rebuild itself."""
 
@@ -44,6 +48,13 @@ class OrdersById:
         if page is not self._latest and not page:
             del self._pages[number]
         self.count -= 1
+
+    def page_numbers(self) -> list[int]:
+        """Pages are numbered alike in every session, and a higher one holds higher ids."""
+        return list(self._pages)
+
+    def page(self, number: int) -> list[Order]:
+        return list(self._pages.get(number, {}).values())
 
     def values(self) -> list[Order]:
         """By rising id, if they were added so."""

@@ -107,6 +107,6 @@ class Execution:
         self.filled = order.filled
         self.turnover = order.turnover
         self.original_id = ""  # the ClOrdID that an amendment or cancel replaced
-        self.request_id = ""  # of a status request
+        self.request_id = ""  # of a status request; for a corrected trade, the id of the report that is corrected
         self.trade: Trade | None = None
         self.why: Why | None = None

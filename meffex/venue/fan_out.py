@@ -25,6 +25,9 @@ class FanOut:
         """`kind` is the event's own class, not a base of it."""
         self._listeners.setdefault(kind, []).append(listener)
 
+    def off(self, kind: type[E], listener: Callable[[E], None]) -> None:
+        self._listeners[kind].remove(listener)
+
     def publish(self, event: object, time_us: int, faults: list[Alert]) -> None:
         listeners = self._listeners.get(type(event))
         if listeners is not None:

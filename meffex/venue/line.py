@@ -83,6 +83,7 @@ class Line:
     def eof_received(self) -> bool:
         """What the member sent before closing is still taken, and answered if it is still reading."""
         self._input_ended = True
+        self.muted = False  # a drill ends with its connection
         if self.outlet.closed or self._encrypted:
             return False
         if not self._in_queue:

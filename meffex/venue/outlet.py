@@ -14,7 +14,7 @@ class Outlet:
     def __init__(self, transport: asyncio.Transport, limit_bytes: int, on_stuck: Callable[[str], None]) -> None:
         self.behind = False  # the member is not reading as fast as the venue writes
         self.closed = False
-        self._transport = transport
+        self.transport = transport  # a drill may put a slower one in its place
         self._limit_bytes = limit_bytes
         self._on_stuck = on_stuck
         self._holds = 0
@@ -31,7 +31,7 @@ class Outlet:
 
     @property
     def queued_bytes(self) -> int:
-        return 0 if self.closed else self._held_bytes + self._transport.get_write_buffer_size()
+        return 0 if self.closed else self._held_bytes + self.transport.get_write_buffer_size()
 
     def write(self, data: bytes) -> None:
         if self.closed:
@@ -42,22 +42,22 @@ class Outlet:
             self._held.append(data)
             self._held_bytes += len(data)
         else:
-            self._transport.write(data)
+            self.transport.write(data)
 
     def write_ahead(self, data: bytes) -> None:
         """Write past what is held."""
         if data and not self.closed:
-            self._transport.write(data)
+            self.transport.write(data)
 
     async def drained(self) -> None:
         """Wait until the member has taken what was written, or has been dropped for taking nothing."""
         while self.behind and not self.closed:
-            waiting = self._transport.get_write_buffer_size()
+            waiting = self.transport.get_write_buffer_size()
             self._drained.clear()
             try:
                 await asyncio.wait_for(self._drained.wait(), _STALL_S)
             except TimeoutError:
-                if not self.closed and self._transport.get_write_buffer_size() >= waiting:
+                if not self.closed and self.transport.get_write_buffer_size() >= waiting:
                     self._on_stuck(f"SlowReader: nothing was read for {_STALL_S:.0f} s")
 
     def hold(self) -> None:
@@ -82,18 +82,18 @@ class Outlet:
             return
         self._write_held()
         self.closed = True
-        self._linger = asyncio.get_running_loop().call_later(_LINGER_S, self._transport.abort)
+        self._linger = asyncio.get_running_loop().call_later(_LINGER_S, self.transport.abort)
         try:
-            if linger and self._transport.can_write_eof():
-                self._transport.write_eof()
+            if linger and self.transport.can_write_eof():
+                self.transport.write_eof()
             else:
-                self._transport.close()
+                self.transport.close()
         except (OSError, RuntimeError):
             self.abort()
 
     def abort(self) -> None:
         self.lost()
-        self._transport.abort()
+        self.transport.abort()
 
     def lost(self) -> None:
         self.closed = True
@@ -104,6 +104,6 @@ class Outlet:
 
     def _write_held(self) -> None:
         if self._held and not self.closed:
-            self._transport.write(b"".join(self._held))
+            self.transport.write(b"".join(self._held))
         self._held.clear()
         self._held_bytes = 0

@@ -18,6 +18,7 @@ from meffex.journal.records import Action, Record, Segment, encode
 from meffex.market.exchange import Exchange
 from meffex.model.commands import Command
 from meffex.model.events import Alert, Delisted
+from meffex.venue import notes
 from meffex.venue.clock import Clock
 from meffex.venue.fan_out import FanOut
 from meffex.venue.kept import Kept
@@ -197,6 +198,10 @@ class Pipeline:
 
     def _append(self, parcel: Parcel) -> None:
         exchange, outcome = self._exchange, self._outcome
+        if outcome.alerts:
+            notes.link(self._kept, notes.ALERTS, self._journal.last_position + 1)
+        if self._actions:
+            notes.link(self._kept, notes.ACTIONS, self._journal.last_position + 1)
         record = encode(
             Record(
                 self._seats.wall_us,

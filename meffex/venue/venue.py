@@ -14,7 +14,9 @@ from meffex.venue import day_results
 from meffex.venue.anchor import keep_clock, set_clock
 from meffex.venue.clock import Clock
 from meffex.venue.core import Core, Unavailable
+from meffex.venue.corrections import Corrector
 from meffex.venue.days import Days
+from meffex.venue.drills import Drills
 from meffex.venue.gateway import Gateway
 from meffex.venue.logs import log
 from meffex.venue.messages import (
@@ -74,6 +76,8 @@ class Venue:
         self.state = State.FOLLOWING
         self.core = core = Core(settings, journal, clock or Clock())
         self.gateway = Gateway(core)
+        self.drills = Drills(core, self.gateway)
+        self.corrector = Corrector(core)
         self.snapshots = Snapshots(core, fork)
         self._tls = tls_context(settings.tls) if settings.tls.fix else None
         self._days = Days(core, self.gateway.restart_sessions)
@@ -125,6 +129,7 @@ class Venue:
         core, was_open = self.core, self.state is State.OPEN
         self.state = State.STOPPING
         core.timekeeper.stop()
+        self.drills.end_all()
         farewell = f"{Reason.SHUTDOWN}: the venue is stopping"
         try:
             if was_open and core.pipeline.failure is None:

@@ -42,6 +42,7 @@ _TYPES: Final = {
 _VALIDITIES: Final = {Validity.DAY: "0", Validity.IOC: "3", Validity.FOK: "4"}
 _DIRECTION_CODES: Final = {direction: code for code, direction in DIRECTIONS.items()}
 _REFERENCE_CODES: Final = {reference: code for code, reference in STOP_REFERENCES.items()}
+_CORRECTIONS: Final = (Happened.TRADE_CANCELLED, Happened.TRADE_AMENDED)
 _LIMIT: Final = OrderType.LIMIT
 _DAY: Final = Validity.DAY
 
@@ -65,6 +66,7 @@ _CANCEL_REASONS: Final[dict[str, str]] = {Reason.TOO_LATE: "0", Reason.UNKNOWN_O
 class Reports:
     def __init__(self, core: Core) -> None:
         self._seats = core.seats.by_id
+        self._seats_of = core.seats.of_member
         self._refusals = core.refusals
 
     def execution(self, execution: Execution) -> None:
@@ -73,9 +75,20 @@ class Reports:
         if seat is None:
             return
         why = execution.why
-        if why is not None and execution.happened is Happened.REFUSED:
-            self._refusals.note("order", order.session, str(why), execution.client_id)
+        if why is not None:
+            if execution.happened is Happened.REFUSED:
+                self._refusals.note("order", order.session, str(why), execution.client_id)
+            elif execution.happened in _CORRECTIONS:
+                self._copy_correction(execution)
         seat.send("8", execution_report(execution, seat.fixt))
+
+    def _copy_correction(self, execution: Execution) -> None:
+        """An RFQ's fill goes to each of the member's 5.0 SP2 sessions, so its correction does too."""
+        order, trade = execution.order, execution.trade
+        if trade is not None and trade.system in (System.RFQ, System.XROLLING):
+            for seat in self._seats_of(order.member):
+                if seat.fixt and seat.id != order.session:
+                    seat.send("8", execution_report(execution, True))
 
     def cancel_refused(self, event: CancelRefused) -> None:
         seat = self._seats.get(event.session)
@@ -184,7 +197,7 @@ def _leg(leg: LegTrade, buys: bool, fixt: bool) -> str:
 
 
 def _remarks(execution: Execution, fixt: bool) -> str:
-    text, why = optional(790, execution.request_id), execution.why
+    text, why = optional(19 if execution.happened in _CORRECTIONS else 790, execution.request_id), execution.why
     if why is None:
         return text
     if execution.status is Status.REFUSED:
