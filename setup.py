@@ -22,7 +22,8 @@ HOT_MODULES = {
     "timestamps",
     "market": "admission amendments blotter book cancels client_ids entry exchange filters floor latency_circuit "
     "lookup market matching nominal references shorthand stops tally trading transparency",
-    "venue": "clock entries fan_out feeds intake line outcome outlet pipeline release router seats sequencer trail",
+    "venue": "clock entries fan_out feeds intake line outcome outlet pipeline release router seats sequencer "
+    "timekeeper trail vigil",
     "venue/messages": "fields orders reports",
 }
 

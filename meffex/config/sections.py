@@ -92,6 +92,7 @@ class VenueSettings(Table):
     seed: Seed | None = None
     log_level: Annotated[Literal["debug", "info", "warning", "error"], AnyCase] = "info"
     log_format: Annotated[Literal["auto", "text", "json"], AnyCase] = "auto"
+    busy_poll_us: Annotated[Whole, Field(ge=0, le=10_000)] = 150
     partition: Text = ""
     allow_demo_passwords: bool = False
 

@@ -21,6 +21,7 @@ from meffex.venue.router import Router
 from meffex.venue.seats import Seat, Seats
 from meffex.venue.timekeeper import Timekeeper
 from meffex.venue.users import Users
+from meffex.venue.vigil import Vigil
 
 T = TypeVar("T")
 
@@ -47,6 +48,8 @@ class Core:
         self.refusals = Refusals(clock.wall_us)
         self.pipeline = Pipeline(self.exchange, journal, self.seats, self.fan_out, self.kept, clock)
         self.timekeeper = Timekeeper(self.exchange, self.pipeline, clock)
+        self.vigil = Vigil(settings.venue.busy_poll_us)
+        self.pipeline.on_commit.append(self.vigil.answered)
         self.failed = asyncio.Event()
         self.pipeline.on_failure = self.failed.set
 

@@ -50,6 +50,7 @@ class Line:
         self._door = door
         self._pipeline = core.pipeline
         self._clock = core.clock
+        self._vigil = core.vigil
         self._encrypted = encrypted
         self._input_limit = max(core.settings.limits.queued_input_bytes, 2 * limits.message_bytes)
         self._intake: Intake | None = None
@@ -73,6 +74,7 @@ class Line:
     def data_received(self, data: bytes) -> None:
         if self.over:
             return
+        self._vigil.heard()
         self.connection.receive(data)
         if not self._in_queue:
             self.serve()
