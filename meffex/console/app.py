@@ -8,14 +8,18 @@ from starlette.datastructures import MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from meffex.console import clock, health, market_makers, reconciliation, trading
+from meffex.console import clock, health, market_makers, page, reconciliation, trading
 from meffex.console.errors import api_error
+from meffex.console.live import Live
 from meffex.console.tokens import Tokens
 from meffex.venue.metrics import registry_for
 from meffex.venue.venue import Venue
 
 ROUTERS: Final[tuple[APIRouter, ...]] = (
     health.router,
+    page.router,
+    page.public,
+    page.private,
     clock.public,
     clock.private,
     trading.private,
@@ -46,6 +50,7 @@ def create_app(venue: Venue, token: str) -> FastAPI:
         exception_handlers={HTTPException: _no_such_route},
     )
     app.state.venue = venue
+    app.state.live = Live(venue)
     app.state.tokens = Tokens(venue.core, token)
     app.state.registry = registry_for(venue)
     app.add_middleware(_SecurityHeaders)

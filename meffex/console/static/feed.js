@@ -1,0 +1,88 @@
+// The live public feed. It asks only for what is on screen, rests while the page is hidden, and reconnects by itself.
+
+const REOPEN_MS = 80; // a held arrow key opens one stream, not one for each row
+const FIRST_RETRY_MS = 250;
+const LONGEST_RETRY_MS = 3000;
+const SILENCE_MS = 6000;
+
+/** The latest of every section, and `link`: "connecting", "live" or "lost". */
+export const screen = { link: "connecting", status: { trouble: "", frame_s: 0.25 } };
+
+const listeners = [];
+const onScreen = { symbol: "", watch: [], trades: "" };
+const texts = {};
+let source = null;
+let query = null;
+let timer = 0;
+let retryMs = FIRST_RETRY_MS;
+
+/** Call `listener` after a frame in which any of these sections changed. */
+export function onSections(names, listener) {
+  listeners.push({ names, listener });
+}
+
+export function show(changes) {
+  Object.assign(onScreen, changes);
+  const wanted = new URLSearchParams([
+    ["symbol", onScreen.symbol],
+    ["trades", onScreen.trades],
+    ...onScreen.watch.map((symbol) => ["watch", symbol]),
+  ]).toString();
+  if (wanted !== query) {
+    query = wanted;
+    hangUp();
+    after(REOPEN_MS, connect);
+  }
+}
+
+function after(delayMs, action) {
+  clearTimeout(timer);
+  timer = setTimeout(action, delayMs);
+}
+
+function hangUp() {
+  clearTimeout(timer);
+  source?.close();
+}
+
+function connect() {
+  hangUp();
+  if (document.hidden) return;
+  source = new EventSource(`console/live?${query}`);
+  source.onmessage = (event) => receive(JSON.parse(event.data));
+  source.onerror = lose;
+  after(SILENCE_MS, lose);
+}
+
+function receive(frame) {
+  if (!(frame.status ?? screen.status).trouble) {
+    retryMs = FIRST_RETRY_MS;
+    screen.heardAt = new Date();
+  }
+  publish({ ...frame, link: "live" });
+  after(SILENCE_MS + screen.status.frame_s * 1000, lose);
+}
+
+function lose() {
+  hangUp();
+  publish({ link: "lost" });
+  after(retryMs, connect);
+  retryMs = Math.min(retryMs * 2, LONGEST_RETRY_MS);
+}
+
+function publish(frame) {
+  const changed = new Set();
+  for (const [name, section] of Object.entries(frame)) {
+    const text = JSON.stringify(section);
+    if (text !== texts[name]) changed.add(name);
+    texts[name] = text;
+    screen[name] = section;
+  }
+  for (const { names, listener } of listeners) {
+    if (names.some((name) => changed.has(name))) listener(screen);
+  }
+}
+
+export const isCurrent = () => screen.link === "live" && !screen.status.trouble;
+
+document.addEventListener("visibilitychange", connect);

@@ -1,0 +1,23 @@
+// Says whether what the screen shows is current, and why not.
+
+import { byId, setNotice, setText } from "./dom.js";
+import { isCurrent, onSections } from "./feed.js";
+import { time } from "./format.js";
+
+function state({ link, status, heardAt }) {
+  const since = heardAt ? ` What is shown is from ${time(heardAt.toISOString())}.` : "";
+  if (link === "lost") return ["Stale", `${status.trouble || "The venue does not answer."} Reconnecting.${since}`];
+  if (status.trouble) return [status.standby ? "Standby" : "Stale", status.trouble + since];
+  return [status.busy ? "Live, slowed" : "Live", ""];
+}
+
+export function startStatus() {
+  onSections(["link", "status"], (screen) => {
+    const [word, notice] = state(screen);
+    setText(byId("link"), word, isCurrent() ? "link live" : "link");
+    byId("link").title = isCurrent() ? `Updated at most every ${screen.status.frame_s} s` : "";
+    setNotice(byId("banner"), notice);
+    setText(byId("venue"), screen.status.venue ?? "");
+    document.body.classList.toggle("stale", !isCurrent());
+  });
+}
