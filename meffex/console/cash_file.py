@@ -12,8 +12,17 @@ from meffex.model.terms import Side
 
 # Each column's headings, in lower case with no accents, spaces or punctuation.
 _HEADINGS: Final = {
-    "order": ("order", "ordernumber", "orderno", "orderid", "orden", "numerodeorden", "numeroorden"),
-    "trade": ("trade", "tradenumber", "tradeno", "tradeid", "operacion", "numerodeoperacion", "numerooperacion"),
+    "order": ("order", "ordernumber", "orderno", "orderid", "orden", "noorden", "numerodeorden", "numeroorden"),
+    "trade": (
+        "trade",
+        "tradenumber",
+        "tradeno",
+        "tradeid",
+        "operacion",
+        "nooperacion",
+        "numerodeoperacion",
+        "numerooperacion",
+    ),
     "side": ("side", "sentido", "signo"),
     "price": ("price", "precio"),
     "volume": ("volume", "quantity", "qty", "shares", "volumen", "titulos"),
