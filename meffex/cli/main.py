@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from meffex.cli import dictionary, journal, log, reconcile, serve, settings
+from meffex.cli import dictionary, journal, log, reconcile, report, serve, settings
 from meffex.config.errors import SettingsError
 from meffex.journal.base import JournalError
 
@@ -26,6 +26,7 @@ for command in (
     settings.password,
     dictionary.dictionary,
     log.log,
+    report.report,
     reconcile.reconcile,
     journal.verify,
     journal.backup,

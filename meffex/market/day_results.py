@@ -1,10 +1,10 @@
-"""States each day's results as it ends, before the next day's start expires contracts and clears the scores."""
+"""States what a day ends with and the next starts with. In between, contracts expire and the scores are cleared."""
 
 from meffex.market.clearing import Clearing
 from meffex.market.desk import Desk
 from meffex.market.floor import Floor
 from meffex.market.market_makers import MarketMakers
-from meffex.model.day_results import DayResults
+from meffex.model.day_results import DayOpened, DayResults
 
 
 def results_so_far(floor: Floor, now_us: int) -> DayResults | None:
@@ -22,3 +22,8 @@ class Results(Desk):
 
     def on_day_ended(self) -> None:
         self.floor.emit(results_so_far(self.floor, self.floor.now_us))
+
+    def on_day_started(self) -> None:
+        floor = self.floor
+        if floor.day is not None:
+            floor.emit(DayOpened(floor.now_us, floor.day.date, floor.desk(Clearing).positions()))

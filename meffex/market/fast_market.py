@@ -30,7 +30,7 @@ class FastMarkets:
         self.running = {period.underlying: period for period in periods if period.timer}
         self._floor = floor
 
-    def start_or_extend(self, underlying: str) -> None:
+    def start_or_extend(self, underlying: str, market_makers: list[str]) -> None:
         floor = self._floor
         period = self.running.get(underlying)
         if period is not None:
@@ -41,6 +41,7 @@ class FastMarkets:
         else:
             self._mark(underlying, True, "Fast Market")
             period = self.running[underlying] = Period(underlying, floor.now_us, floor.now_us, 0, floor.last_trade_id)
+            period.shares = {member: Share(measured=True) for member in market_makers}
             self.periods.append(period)
         period.ends_us += floor.rules.fast_market_us
         period.timer = floor.set_timer(period.ends_us, FAST_MARKET_TIMER, "", underlying)

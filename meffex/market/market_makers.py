@@ -85,10 +85,7 @@ class MarketMakers(Desk):
     def handle(self, command: Command) -> None:
         match command:
             case StartFastMarket():
-                self._require_listed(command.underlying)
-                if not self._day_is_on():
-                    raise Refusal(Reason.CLOSED, "no trading day is under way")
-                self._fast.start_or_extend(command.underlying)
+                self._start_fast_market(command.underlying)
             case EndFastMarket():
                 if command.underlying not in self._fast.running:
                     self._require_listed(command.underlying)
@@ -105,6 +102,13 @@ class MarketMakers(Desk):
                     raise Refusal(Reason.UNKNOWN_MEMBER, f"{command.member} is not a member")
                 what = f"technical problems are declared for {command.member}"
                 self._declare(self.technical, command.member, command.declared, what)
+
+    def _start_fast_market(self, underlying: str) -> None:
+        self._require_listed(underlying)
+        if not self._day_is_on():
+            raise Refusal(Reason.CLOSED, "no trading day is under way")
+        gauges = [gauge for gauge in self._gauges.values() if gauge.market.contract.underlying == underlying]
+        self._fast.start_or_extend(underlying, [member for gauge in gauges for member in gauge.orders])
 
     def _require_listed(self, underlying: str) -> None:
         if not underlying:

@@ -1,4 +1,4 @@
-"""What a day leaves behind."""
+"""What a day starts and ends with. Both are facts in the journal, so fields are only added, and with a default."""
 
 from datetime import date
 from typing import Final
@@ -7,11 +7,20 @@ from meffex.model.clearing import Position
 from meffex.model.events import Event
 from meffex.model.market_makers import Compliance, FastMarket
 
-DAY_RESULTS: Final = "day results"  # its key among the kept values of the commit that starts the next day
+# Their keys among the kept values of the commit that ends one day and starts the next.
+DAY_RESULTS: Final = "day results"
+DAY_OPENED: Final = "opening positions"
+
+
+class DayOpened(Event, frozen=True):
+    """For supervision alone. The positions in contracts that have expired are gone."""
+
+    date: date
+    positions: list[Position]
 
 
 class DayResults(Event, frozen=True):
-    """For supervision alone. A fact in the journal, so fields are only added, and with a default."""
+    """For supervision alone."""
 
     date: date
     positions: list[Position]

@@ -17,7 +17,7 @@ from msgspec.structs import asdict, replace
 from meffex.market.exchange import Exchange
 from meffex.model import commands, events
 from meffex.model.contracts import Contract, Kind, Leg, Right, Settlement, Style
-from meffex.model.day_results import DayResults
+from meffex.model.day_results import DayOpened, DayResults
 from meffex.model.members import SUPERVISION, VENUE, Member
 from meffex.model.orders import Execution, Happened
 from meffex.model.prices import format_price, from_decimal
@@ -240,7 +240,7 @@ def quote_entry(symbol, bid=None, offer=None):
 
 def render(happenings):
     lines = []
-    rest = [event for event in reversed(happenings) if not isinstance(event, DayResults)]
+    rest = [event for event in reversed(happenings) if not isinstance(event, DayOpened | DayResults)]
     while rest:
         event = rest.pop()
         if isinstance(event, Trade) and event.system in (System.BOOK, System.AUCTION) and not event.flags:
