@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from meffex.cli import dictionary, journal, log, reconcile, report, serve, settings
+from meffex.cli import dictionary, journal, load, log, reconcile, report, serve, settings
 from meffex.config.errors import SettingsError
 from meffex.journal.base import JournalError
 
@@ -25,6 +25,7 @@ for command in (
     settings.check,
     settings.password,
     dictionary.dictionary,
+    load.load,
     log.log,
     report.report,
     reconcile.reconcile,

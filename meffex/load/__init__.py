@@ -1,0 +1,1 @@
+"""The load harness behind `meffex load`, and the benchmarks built on it."""
