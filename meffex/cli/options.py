@@ -1,7 +1,7 @@
 """Options that several commands share, and how a command finds a venue's settings and journal."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Coroutine
+from collections.abc import Awaitable, Callable, Coroutine, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
@@ -26,12 +26,18 @@ Partition = Annotated[str | None, typer.Option(metavar="NAME", help="One of the 
 
 
 def settings_for(
-    config: Path | None, data: Path | None, journal: str | None, partition: str | None, **venue: object
+    config: Path | None,
+    data: Path | None,
+    journal: str | None,
+    partition: str | None,
+    others: Mapping[str, object] | None = None,
+    **venue: object,
 ) -> "Settings":
+    """`others` are dotted keys outside `[venue]`."""
     from meffex.config.loading import load_settings
 
     flags = {f"venue.{key}": value for key, value in {"data": data, "partition": partition, **venue}.items()}
-    return load_settings(config, flags | {"journal.url": journal})
+    return load_settings(config, {**flags, "journal.url": journal, **(others or {})})
 
 
 def location_of(settings: "Settings") -> "Location":

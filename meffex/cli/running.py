@@ -14,6 +14,7 @@ from meffex.console.server import Console
 from meffex.journal.opening import open_journal
 from meffex.market import book
 from meffex.model.times import iso_time
+from meffex.simulator.simulator import Simulator, start_simulator
 from meffex.venue.collector import tend_collector
 from meffex.venue.core import Unavailable
 from meffex.venue.logs import configure_logging, log
@@ -65,11 +66,14 @@ async def _start(settings: Settings, running: AsyncExitStack) -> Venue:
         await venue.start()
     except Unavailable as error:
         raise venue.core.pipeline.failure or error from None
-    print(_welcome(venue, console.port, token), flush=True)
+    simulator = start_simulator(venue.core)
+    if simulator is not None:
+        running.callback(simulator.stop)
+    print(_welcome(venue, console.port, token, simulator), flush=True)
     return venue
 
 
-def _welcome(venue: Venue, http_port: int, token: str) -> str:
+def _welcome(venue: Venue, http_port: int, token: str, simulator: Simulator | None) -> str:
     core, settings = venue.core, venue.core.settings
     host, tls = settings.venue.host, settings.tls
     engine = "uncompiled" if str(book.__file__).endswith(".py") else "compiled with mypyc"
@@ -80,6 +84,7 @@ def _welcome(venue: Venue, http_port: int, token: str) -> str:
     clock = "real" if core.clock.real else f"{settings.venue.clock}, at {iso_time(core.clock.now_us())}"
     title = "the demo" if settings.demo else settings.source
     partition = f", partition {settings.venue.partition}" if settings.venue.partition else ""
+    bots = "" if simulator is None else f"  Bots     {simulator.description}\n"
     return (
         f"meffex {version('meffex')} ({engine}) is running {title}{partition}\n"
         f"  FIX      {address_text(host, venue.gateway.port)}{' with TLS' * tls.fix}, "
@@ -88,7 +93,7 @@ def _welcome(venue: Venue, http_port: int, token: str) -> str:
         f"  Console  http{'s' * tls.http}://{address_text(host, http_port)}\n"
         f"  Token    {token if is_public else 'as in the settings'}\n"
         f"  Market   {len(core.exchange.markets)} contracts; the clock is {clock}\n"
-        f"  Journal  {core.journal.description}"
+        f"{bots}  Journal  {core.journal.description}"
     )
 
 

@@ -21,6 +21,15 @@ def serve(
     allow_demo_passwords: Annotated[
         bool, typer.Option("--allow-demo-passwords", help="Run the demo on an address that is not loopback.")
     ] = False,
+    simulator: Annotated[
+        bool | None,
+        typer.Option("--simulator/--no-simulator", help="Bots that quote and trade.", show_default="on in the demo"),
+    ] = None,
+    scenario: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The simulator's: calm, trend, jump or fast_market.", show_default="calm"),
+    ] = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="The simulator's.", show_default="random")] = None,
 ) -> None:
     """Run the venue until SIGINT or SIGTERM."""
     gc.disable()  # importing and recovering make many objects and no garbage; the venue turns it on again
@@ -31,6 +40,7 @@ def serve(
         data,
         journal,
         partition,
+        {"simulator.enabled": simulator, "simulator.scenario": scenario, "simulator.seed": seed},
         host=host,
         fix_port=fix_port,
         http_port=http_port,

@@ -59,6 +59,7 @@ class Settings(Table):
         checks.check_names(self.members, self.contracts, self.underlyings)
         checks.check_offering(self.offering, len(self.families), self.timetable.hours.keys(), self.first_day)
         checks.check_partitions(self.partitions, self.venue.partition, self.offering.underlyings.keys())
+        self.simulator.check_members(self.members)
         return self
 
     @property

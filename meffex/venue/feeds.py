@@ -74,6 +74,7 @@ class Feeds:
     def __init__(self, exchange: Exchange, seats: Seats, fan_out: FanOut) -> None:
         # What 5.0 SP2 subscribers to bids or offers see of a contract besides its book.
         self.extra_entries: Callable[[str], list[Entry]] = lambda symbol: []
+        self.on_look: Callable[[str], None] = lambda symbol: None  # a member has asked for a contract's data
         self.trade_watches: dict[str, list[Watch]] = {}  # by symbol
         self._exchange = exchange
         self._views: dict[str, list[View]] = {}
@@ -92,6 +93,10 @@ class Feeds:
         if symbol in self._views:
             self._touched[symbol] = None
 
+    def watched(self) -> list[str]:
+        """The symbols that have a subscriber."""
+        return list(self._views)
+
     def count(self, seat: Seat) -> int:
         return self._counts.get(seat.id, 0)
 
@@ -99,6 +104,7 @@ class Feeds:
         return request_id in self._requests.get(seat.id, {})
 
     def send_snapshot(self, seat: Seat, request_id: str, symbol: str, kinds: frozenset[str], levels: int) -> None:
+        self.on_look(symbol)
         view = View(symbol, kinds, levels, seat.fixt)
         entries = self._entries(view)
         last = self._exchange.markets[symbol].statistics().last if TRADE in kinds else None
@@ -108,6 +114,7 @@ class Feeds:
     def subscribe(
         self, seat: Seat, request_id: str, symbol: str, kinds: frozenset[str], levels: int, incremental: bool
     ) -> None:
+        self.on_look(symbol)
         view = self._view(symbol, kinds - {TRADE}, levels, seat.fixt)
         watch = Watch(seat, request_id, view, incremental)
         view.watches.append(watch)

@@ -17,6 +17,7 @@ from meffex.cli.options import location_of, run_loop
 from meffex.config.loading import load_settings
 from meffex.console.server import Console
 from meffex.journal.opening import open_journal
+from meffex.simulator.simulator import start_simulator
 from meffex.venue.venue import Venue
 from tests.harness.members import FIXT, TIMEOUT_S, Member
 
@@ -113,11 +114,12 @@ class ThreadVenue(SomeVenue):
 
     async def _run(self):
         self.loop, self._stopping = asyncio.get_running_loop(), asyncio.Event()
-        self.venue = console = None
+        self.venue = self.simulator = console = None
         try:
             settings = load_settings(self.config, environ=self.variables())
             self.venue = Venue(settings, await open_journal(location_of(settings)), fork=False)
             await self.venue.start()
+            self.simulator = start_simulator(self.venue.core)
             console = Console(self.venue, settings.supervision.token.get_secret_value())
             console.open()
             self.port, self.http_port = self.venue.gateway.port, console.port
@@ -126,6 +128,8 @@ class ThreadVenue(SomeVenue):
         except Exception as error:
             self._error = error
         finally:
+            if self.simulator is not None:
+                self.simulator.stop()
             if self.venue is not None:
                 await self.venue.stop()
             if console is not None:

@@ -1,0 +1,1 @@
+"""A seeded market of bots, who trade through the same commands and rules as members."""
