@@ -20,8 +20,8 @@ HOT_MODULES = {
     "model": "orders prices",
     "fix": "codec connection conversation decoder framer gaps header heartbeats link message session throttle "
     "timestamps",
-    "market": "admission amendments blotter book cancels client_ids entry exchange filters floor latency_circuit "
-    "lookup market matching nominal references shorthand stops tally trading transparency",
+    "market": "admission amendments blotter book cancels clearing client_ids entry exchange filters floor "
+    "latency_circuit lookup market matching nominal references shorthand stops tally trading transparency",
     "venue": "clock entries fan_out feeds intake line outcome outlet pipeline release router seats sequencer "
     "timekeeper trail vigil",
     "venue/messages": "fields orders reports",

@@ -63,6 +63,9 @@ class Days:
         core = self._core
         core.pipeline.commit()  # a commit belongs to one day
         core.kept.put(DAY_POSITION, core.journal.last_position + 1)
+        if core.exchange.day is not None:
+            core.pipeline.run(PassTime(time_us, VENUE, ""))
+            core.pipeline.flush()  # a close at midnight is published before the new day clears its figures
         new = tuple(contract for contract in listing or () if contract.symbol not in core.exchange.markets)
         core.pipeline.run(StartDay(time_us, VENUE, "", self._settings.trading_day(day), new))
         if listing is not None:

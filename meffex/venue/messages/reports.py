@@ -45,6 +45,7 @@ _REFERENCE_CODES: Final = {reference: code for code, reference in STOP_REFERENCE
 _CORRECTIONS: Final = (Happened.TRADE_CANCELLED, Happened.TRADE_AMENDED)
 _LIMIT: Final = OrderType.LIMIT
 _DAY: Final = Validity.DAY
+_BOOK: Final = System.BOOK
 
 # OrdRejReason(103) and CxlRejReason(102). Anything else is 99, and Text(58) always has the venue's own code.
 _ORDER_REASONS: Final[dict[str, str]] = {
@@ -184,6 +185,8 @@ def _fill(trade: Trade, order: Order, fixt: bool) -> str:
         liquidity = "851=4\x01" if fixt and trade.system is System.AUCTION else ""
     match_id = f"880={trade.id}\x01" if fixt else ""
     text = f"32={trade.quantity}\x0131={format_price(trade.price)}\x01{liquidity}527={trade.id}\x01{match_id}"
+    if fixt and trade.system is not _BOOK and trade.system is not System.AUCTION:
+        text += "1390=2\x01" if trade.deferred else "1390=1\x01"
     if trade.legs:
         text += f"442=3\x01555={len(trade.legs)}\x01{''.join([_leg(leg, order.buys, fixt) for leg in trade.legs])}"
     return text
