@@ -1,14 +1,17 @@
 """Rule 10.7: what providers reported of their hedges, against what the cash market says happened."""
 
+import re
 from collections import defaultdict
 from datetime import date
-from typing import Literal
+from typing import Final, Literal
 
 from pydantic import BaseModel
 
 from meffex.console.cash_file import CashRow
 from meffex.model.prices import format_price
 from meffex.model.rfq_records import CashOrder, CashTrade
+
+_AS_A_NUMBER: Final = re.compile(r"(\d{1,3}(?:[.,\s]\d{3})+|\d+)(?:[.,]00?)?")
 
 
 class Difference(BaseModel):
@@ -48,8 +51,9 @@ def reconcile(day: date, reported: list[CashOrder], rows: list[CashRow]) -> Reco
 
 
 def _key(number: str) -> str:
-    """A spreadsheet drops a number's leading zeros, and may give it decimals."""
-    return number.upper().removesuffix(".0").lstrip("0")
+    """A spreadsheet drops a number's leading zeros, and may give it decimals or group its digits."""
+    found = _AS_A_NUMBER.fullmatch(number)
+    return (re.sub(r"\D", "", found[1]) if found else number.upper()).lstrip("0")
 
 
 class _File:

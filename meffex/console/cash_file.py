@@ -5,6 +5,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import Final, NamedTuple
 
 from meffex.model.prices import ONE, parse_price
@@ -41,7 +42,7 @@ _ANSWERS: Final = dict.fromkeys(("yes", "y", "true", "1", "si", "s", "verdadero"
     ("no", "n", "false", "0", "falso"), False
 )
 _NOTHING: Final = ("", "-", "na", "n/a", "null", "none", "nan")
-_ROUNDED: Final = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)
+_SCIENTIFIC: Final = re.compile(r"[0-9](?:[.,][0-9]+)?E[+-][0-9]{2}", re.IGNORECASE)
 _DECORATION: Final = re.compile(r"[\s'\u2019€]|^\+|EUR")
 
 
@@ -135,7 +136,7 @@ def _row(line: int, cells: dict[str, str], mark: str) -> CashRow:
     if not order and not trade:
         raise ValueError("it has neither an order number nor a trade number")
     for number in (order, trade):
-        if _ROUNDED.fullmatch(number):
+        if _SCIENTIFIC.fullmatch(number):
             raise ValueError(f"a spreadsheet has rounded the number {number}; save that column as text")
     side = _SIDES.get(_plain(cells.get("side", "")))
     if side is None:
@@ -153,6 +154,8 @@ def _row(line: int, cells: dict[str, str], mark: str) -> CashRow:
 
 def _number(name: str, cell: str, mark: str) -> int:
     digits = _DECORATION.sub("", cell)
+    if _SCIENTIFIC.fullmatch(digits):
+        digits = format(Decimal(digits.replace(",", ".")), "f").replace(".", mark or ".")
     if not mark and re.fullmatch(r"\d{1,3}[.,]\d{3}", digits):
         raise ValueError(f"the {name} {cell!r} could be in units or in thousands; write it with no separators")
     point = mark or ("," if re.fullmatch(r"\d+,\d+", digits) else ".")

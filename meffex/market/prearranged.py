@@ -102,7 +102,7 @@ class Prearranged(Desk):
         self._check_new_id(command.session, command.report_id)
         _check_terms(off_book.open_market(floor, command.symbol), command)
         most = floor.rules.open_prearranged
-        if sum(report.reporter == reporter for report in self._open.values()) >= most:
+        if len(self._open) >= most and sum(report.reporter == reporter for report in self._open.values()) >= most:
             raise Refusal(Reason.LIMIT, f"a member may have {most} open reports of pre-arranged trades")
         buyer, seller = (ReportSide(party.member, party.booking) for party in (command.buyer, command.seller))
         report = Report(

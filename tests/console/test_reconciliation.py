@@ -40,9 +40,10 @@ def problems(text, *orders):
         "sep=;\nNº Orden;Operación;Valor;Sentido;Precio;Títulos;Subasta\n"
         "007001;;san;Compra;4,000 €;1.500;\n7001;9001;SAN;C;3,995;1 500;No\n",
         'Shares, Price, Note, Side, Trade ID, Order Number\n"1,500", 4, "a, b", B, , ="7001"\n1500.0,3.995,,1,9001.0,',
+        CLEAN.replace("4.00,1500", "4.00E+00,1.5E+03").replace("7001", '"7,001"'),
         CLEAN + HEADER + "7002,9001,SAN,sell,3.995,1500,no\n8000,9500,BBVA,buy,9,1,no\n",
     ],
-    ids=["clean", "Windows", "title and tabs", "Spanish", "spreadsheet", "whole market"],
+    ids=["clean", "Windows", "title and tabs", "Spanish", "spreadsheet", "formatted numbers", "whole market"],
 )
 def test_a_file_that_agrees_however_it_was_saved(text):
     assert problems(text) == []

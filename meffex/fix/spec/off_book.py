@@ -38,7 +38,9 @@ MESSAGES: Final = (
         fixt_only_with=_ALWAYS,
         notes={77: "`C` is the same as the mark `CLOSE`", 110: "Not offered: the request is refused"},
     ),
-    MessageType("AG", "QuoteRequestReject", Direction.BOTH, "131! 658 146[55] 58", id_tag=131, fixt_only_with=_ALWAYS),
+    MessageType(
+        "AG", "QuoteRequestReject", Direction.BOTH, "131! 658 +55 146[55] 58", id_tag=131, fixt_only_with=_ALWAYS
+    ),
     MessageType(
         "AJ",
         "QuoteResponse",

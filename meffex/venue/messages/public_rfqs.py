@@ -32,7 +32,28 @@ def entries_of(rfq: PublicRfq) -> list[Entry]:
     return entries
 
 
+class PublicRfqs:
+    """Every change of a contract's book asks for these entries again, so they are kept until an RFQ changes."""
+
+    def __init__(self, core: Core) -> None:
+        self._desk = core.exchange.desk(Rfqs)
+        self._feeds = core.feeds
+        self._entries: dict[str, list[Entry]] = {}  # by symbol, of the contracts that have any
+
+    def entries(self, symbol: str) -> list[Entry]:
+        entries = self._entries.get(symbol)
+        if entries is None:
+            entries = [entry for rfq in self._desk.public(symbol) for entry in entries_of(rfq)]
+            if entries:
+                self._entries[symbol] = entries
+        return entries
+
+    def changed(self, event: RfqPublished) -> None:
+        self._entries.pop(event.rfq.symbol, None)
+        self._feeds.touch(event.rfq.symbol)
+
+
 def install(core: Core) -> None:
-    desk = core.exchange.desk(Rfqs)
-    core.feeds.extra_entries = lambda symbol: [entry for rfq in desk.public(symbol) for entry in entries_of(rfq)]
-    core.fan_out.on(RfqPublished, lambda event: core.feeds.touch(event.rfq.symbol))
+    rfqs = PublicRfqs(core)
+    core.feeds.extra_entries = rfqs.entries
+    core.fan_out.on(RfqPublished, rfqs.changed)

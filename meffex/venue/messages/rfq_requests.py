@@ -86,6 +86,8 @@ def read_response(seat: Seat, message: Message, time_us: int) -> Command:
         response.defer = asks_deferral(message) or _is_marked(message, DEFER)
         response.cash = _cash_hedge(message)
         refuse_instructions(message)
+        if 62 in message.values:
+            raise Refusal(Reason.UNSUPPORTED, "ValidUntilTime(62) is not offered: a response lasts as long as its RFQ")
     except Refusal as refusal:
         response.flaw = refusal.why
     return response
