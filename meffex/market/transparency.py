@@ -28,7 +28,7 @@ from meffex.model.terms import Capacity, Phase
 from meffex.model.trades import Flag, PublicTrade, System, Trade
 
 DEFERRAL_TIMER: Final = "deferral"
-MOST_DEFERRED: Final = 100_000  # waiting at one time
+MOST_DEFERRED = 100_000  # waiting at one time; not Final, which would compile it in beyond the reach of a test
 
 _IN_AUCTION: Final = System.AUCTION
 _BOND: Final = Kind.BOND_FUTURE
