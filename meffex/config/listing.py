@@ -46,6 +46,12 @@ class Offering:
         self._add_singles(listed, [single for single in self.contracts if single.legs])
         return _still_trading(listed, day)
 
+    def added(self, single: ContractSettings, listed: Mapping[str, Contract]) -> Contract:
+        """A contract listed while the venue runs, with the product and fees that it would have in the settings."""
+        together = dict(listed)
+        self._add_singles(together, [*self.contracts, single])
+        return together[single.symbol]
+
     def _series(self, family: FamilySettings, code: str, day: date) -> Series:
         return Series(family, self.underlyings[code], self._fees(family.kind, family.product), day)
 

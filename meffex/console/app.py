@@ -8,7 +8,21 @@ from starlette.datastructures import MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from meffex.console import clock, health, market_makers, page, reconciliation, trading
+from meffex.console import (
+    clock,
+    contracts,
+    health,
+    market_makers,
+    members,
+    off_book,
+    orders,
+    oversight,
+    page,
+    reconciliation,
+    sessions,
+    trades,
+    trading,
+)
 from meffex.console.errors import api_error
 from meffex.console.live import Live
 from meffex.console.tokens import Tokens
@@ -22,7 +36,17 @@ ROUTERS: Final[tuple[APIRouter, ...]] = (
     page.private,
     clock.public,
     clock.private,
+    contracts.public,
     trading.private,
+    members.private,
+    sessions.private,
+    sessions.drills,
+    orders.private,
+    trades.public,
+    trades.private,
+    off_book.public,
+    off_book.private,
+    oversight.private,
     reconciliation.private,
     market_makers.private,
     market_makers.members,

@@ -95,6 +95,7 @@ class _PublicRoute(APIRoute):
 
     async def _serve(self, venue: Venue, handler: _Handler, request: Request) -> Response:
         async with _recording(venue):
+            venue.core.now_us()  # which fires what is due
             return await handler(request)
 
 
@@ -131,6 +132,7 @@ class _PrivateRoute(_PublicRoute):
                 document = None
             raise
         finally:
+            core.seats.wall_us = core.clock.wall_us()  # the commit's time, which is the entry's
             core.pipeline.audit(action_for(time_us, self.name, request, document, refusal))
 
 
