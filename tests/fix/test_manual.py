@@ -27,7 +27,7 @@ def test_tag_tables_are_up_to_date(page):
 def test_a_table_shows_groups_and_versions():
     rows = tag_table("y").splitlines()
     assert "| → → 600 | LegSymbol | string |  |  |" in rows
-    assert "| → 1140 | MaxTradeVol | qty |  | 5.0 SP2 only |" in rows
+    assert "| → 969 | MinPriceIncrement | float |  | 5.0 SP2 only |" in rows
     assert [row for row in rows if "MinTradeVol" in row] == ["| → 562 | MinTradeVol | qty |  |  |"]
 
 
