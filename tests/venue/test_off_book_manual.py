@@ -5,31 +5,13 @@ import pytest
 from meffex.fix.manual import code_table
 from meffex.market import prearranged, rfq, xrolling_rfq
 from meffex.model.off_book import OffBookAlert, OffBookReason
+from tests.harness.conversation import Conversation
 from tests.manual import assert_generated
 from tests.venue.off_book import BUY, acceptance, answer, brief, report, request, response, step
 
-ENVELOPE = (8, 9, 10, 34, 49, 52, 56)
 
-
-class Conversation:
-    def __init__(self, *members):
-        self.members = dict(zip(("M001", "M002", "CCP"), members, strict=False))
-        self.lines, self.heard = [], []
-
-    def say(self, code, msg_type, body):
-        """Returns what each member heard."""
-        self.lines += [""] * bool(self.lines) + [f"{code} > 35={msg_type}|{body}"]
-        heard = {code: self.members[code].ask(msg_type, body)}
-        heard |= {other: member.sync() for other, member in self.members.items() if other != code}
-        for other, messages in heard.items():
-            self.heard += [f"{other} {text}" for text in brief(messages)]
-            for message in messages:
-                fields = "".join(f"{tag}={value}|" for tag, value in message.pairs if tag not in ENVELOPE)
-                self.lines.append(f"{other} < {fields}")
-        return heard
-
-    def text(self):
-        return "\n".join(["```text", *self.lines, "```"])
+def heard(talk):
+    return [f"{code} {brief([message])[0]}" for code, message in talk.heard]
 
 
 def prearranged_trade(talk):
@@ -91,7 +73,7 @@ def diagram(table):
 def test_the_diagram_and_the_conversation(venue, page):
     table, workflow = WORKFLOWS[page]
     talk = Conversation(venue.member("M001"), venue.member("M002"))
-    assert workflow(talk) == talk.heard
+    assert workflow(talk) == heard(talk)
     assert_generated(page, {"diagram": diagram(table), "conversation": talk.text()})
 
 
@@ -99,7 +81,7 @@ def test_quickfix_holds_the_same_conversations_with_the_stock_dictionaries(venue
     members = engine(venue, "M001"), engine(venue, "M002")
     for _, workflow in WORKFLOWS.values():
         talk = Conversation(*members)
-        assert workflow(talk) == talk.heard
+        assert workflow(talk) == heard(talk)
 
 
 def test_the_public_form_of_an_rfq(venue):
@@ -124,6 +106,6 @@ def test_a_published_trade_its_copy_and_the_codes(venue):
     talk.say("CCP", "AD", "568=day|569=0|")
     _, copy, published, *answers = talk.lines
     blocks = {"copy": [copy], "published": [published], "request": [talk.lines[0], *answers]}
-    assert talk.heard == ["CCP AE F", "CCP X Trade", "CCP AQ", "CCP AE F", "CCP AQ"]
+    assert heard(talk) == ["CCP AE F", "CCP X Trade", "CCP AQ", "CCP AE F", "CCP AQ"]
     assert_generated("transparency.md", {name: "\n".join(["```text", *lines, "```"]) for name, lines in blocks.items()})
     assert_generated("transparency.md", {"codes": code_table(OffBookReason), "alerts": code_table(OffBookAlert)})
