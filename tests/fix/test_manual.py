@@ -28,7 +28,7 @@ def test_a_table_shows_groups_and_versions():
     rows = tag_table("y").splitlines()
     assert "| → → 600 | LegSymbol | string |  |  |" in rows
     assert "| → 969 | MinPriceIncrement | float |  | 5.0 SP2 only |" in rows
-    assert [row for row in rows if "MinTradeVol" in row] == ["| → 562 | MinTradeVol | qty |  |  |"]
+    assert [row for row in rows if "PutOrCall" in row] == ["| → 201 | PutOrCall | int |  | `0` put, `1` call |"]
 
 
 def exchange(member, *messages):
