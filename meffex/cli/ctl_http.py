@@ -92,7 +92,7 @@ class Api:
             words = f"{problem['code']}: {problem['detail']}"
         except (OSError, HTTPException, ValueError, KeyError, TypeError):
             return f"{self.url} answered {refusal.code} {refusal.reason}; is that a venue's HTTP port?"
-        return words + "; give it with --token, MEFFEX_TOKEN or --config" * (refusal.code == 401)
+        return words + "; give it with --token or MEFFEX_TOKEN" * (refusal.code == 401)
 
     def _silence(self, error: object) -> str:
         if isinstance(error, ssl.SSLCertVerificationError):

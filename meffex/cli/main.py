@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from meffex.cli import dictionary, journal, load, log, reconcile, report, serve, settings
+from meffex.cli import ctl, dictionary, journal, load, log, reconcile, report, serve, settings
 from meffex.config.errors import SettingsError
 from meffex.journal.base import JournalError
 
@@ -34,6 +34,7 @@ for command in (
     journal.move,
 ):
     app.command()(command)
+app.command(context_settings=ctl.PASS_THROUGH)(ctl.ctl)
 
 
 def _print_version(wanted: bool) -> None:

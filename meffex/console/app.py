@@ -20,6 +20,7 @@ from meffex.console import (
     page,
     reconciliation,
     sessions,
+    simulation,
     trades,
     trading,
 )
@@ -47,6 +48,7 @@ ROUTERS: Final[tuple[APIRouter, ...]] = (
     off_book.public,
     off_book.private,
     oversight.private,
+    simulation.private,
     reconciliation.private,
     market_makers.private,
     market_makers.members,

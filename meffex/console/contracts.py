@@ -1,5 +1,7 @@
 """Public reads of contracts, their books and their underlyings."""
 
+from fastapi import Request
+
 from meffex.console.contract_views import (
     BookView,
     ContractDetails,
@@ -12,6 +14,7 @@ from meffex.console.contract_views import (
 )
 from meffex.console.pages import PAGE_SIZE, Limit, Offset, Page, page_of
 from meffex.console.routing import TheCore, public_router
+from meffex.console.simulation import simulation_of
 from meffex.market.market import Market
 from meffex.model.contracts import Kind, Underlying
 from meffex.model.reasons import Reason, Refusal
@@ -70,9 +73,12 @@ async def show_contract(symbol: str, core: TheCore) -> ContractDetails:
 
 
 @public.get("/contracts/{symbol}/book")
-async def show_book(symbol: str, core: TheCore) -> BookView:
+async def show_book(symbol: str, core: TheCore, request: Request) -> BookView:
     """The best five prices a side. In an auction, the indicative price and no depth."""
-    return book_view(market_of(core, symbol))
+    market = market_of(core, symbol)
+    if simulation := simulation_of(request.app):
+        simulation.look(symbol)
+    return book_view(market)
 
 
 @public.get("/underlyings")

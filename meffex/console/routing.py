@@ -128,8 +128,11 @@ class _PrivateRoute(_PublicRoute):
         except Exception as error:
             problem = api_error(error)
             refusal = str(problem)
-            if problem.status == 422:
+            if problem.status in (422, 500):
                 document = None
+            raise
+        except asyncio.CancelledError:
+            refusal = "Unavailable: the call was cut short"
             raise
         finally:
             core.seats.wall_us = core.clock.wall_us()  # the commit's time, which is the entry's

@@ -8,6 +8,7 @@ from typing import Final
 import uvicorn
 
 from meffex.console.app import create_app
+from meffex.console.connections import BoundedProtocol
 from meffex.venue.ports import listen, tls_context
 from meffex.venue.venue import Venue
 
@@ -25,11 +26,13 @@ class Console:
     def __init__(self, venue: Venue, token: str) -> None:
         self.port = 0
         self._settings = settings = venue.core.settings
+        self.app = create_app(venue, token)
         config = uvicorn.Config(
-            create_app(venue, token),
+            self.app,
             log_config=None,
             access_log=False,
             lifespan="off",
+            http=BoundedProtocol,
             ws="none",
             proxy_headers=False,
             server_header=False,
@@ -40,8 +43,9 @@ class Console:
         self._server = _Server(config)
         self._task: asyncio.Task[None] | None = None
 
-    def open(self) -> None:
-        listener = listen(self._settings.venue.host, self._settings.venue.http_port, "HTTP", "--http-port")
+    def open(self, port: int = 0) -> None:
+        """On `port`, or else on that of the settings."""
+        listener = listen(self._settings.venue.host, port or self._settings.venue.http_port, "HTTP", "--http-port")
         self.port = listener.getsockname()[1]
         self._task = asyncio.create_task(self._server.serve([listener]))
 
