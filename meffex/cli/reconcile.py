@@ -7,7 +7,10 @@ from typing import Annotated, Any, Final
 
 import typer
 
-from meffex.cli.ctl_http import DEMO_TOKEN, DEMO_URL, Api, CallFailed
+from meffex.cli.ctl_http import CallFailed
+from meffex.cli.ctl_venue import CaFile, CertFile, KeyFile, Token, Url, api_for
+from meffex.cli.options import Config, Partition
+from meffex.config.errors import SettingsError
 from meffex.config.text import decode_text
 
 _FOUND: Final = 1
@@ -24,14 +27,19 @@ def reconcile(
     file: Annotated[Path, typer.Argument(help="The cash market's orders and trades, as CSV.", show_default=False)],
     date: Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="The day.", show_default="today")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
-    url: Annotated[str, typer.Option(envvar="MEFFEX_URL", help="The venue's HTTP address.")] = DEMO_URL,
-    token: Annotated[str, typer.Option(envvar="MEFFEX_TOKEN", help="Supervision's token.")] = DEMO_TOKEN,
+    url: Url = None,
+    token: Token = None,
+    config: Config = None,
+    partition: Partition = None,
+    ca_file: CaFile = None,
+    cert_file: CertFile = None,
+    key_file: KeyFile = None,
 ) -> None:
     """Check the hedges that xRolling providers reported against the cash market. Exits 1 if anything is wrong."""
     try:
-        text = _read(file)
-        result = Api(url, token).call("POST", "reconciliation", body={"csv": text, "date": date})
-    except CallFailed as error:
+        api = api_for(url, token, config, partition, ca_file, cert_file, key_file)
+        result = api.call("POST", "reconciliation", body={"csv": _read(file), "date": date})
+    except (CallFailed, SettingsError) as error:
         print(f"meffex: {error}", file=sys.stderr)
         raise typer.Exit(_FAILED) from None
     print(json.dumps(result, indent=2) if as_json else _summary(result))
