@@ -1,5 +1,6 @@
 """`meffex verify`, `meffex backup` and `meffex move`."""
 
+import re
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -45,7 +46,7 @@ def backup(
 ) -> None:
     """Copy the journal as it is now. The venue may be running; `meffex serve --data TARGET` runs the copy."""
     settings = settings_for(config, data, journal, partition)
-    destination = _destination(settings, to or target)
+    destination = _destination(settings, target, to)
     with_reader(settings, lambda reader: _copy(reader, destination, "Copied"))
 
 
@@ -61,7 +62,7 @@ def move(
     from meffex.journal.maintenance import held_still
 
     settings = settings_for(config, data, journal, partition)
-    destination = _destination(settings, to or target)
+    destination = _destination(settings, target, to)
 
     async def move_it() -> None:
         async with held_still(location_of(settings)) as reader:
@@ -75,15 +76,22 @@ async def _copy(reader: "Reader", destination: "Location", done: str) -> None:
     from meffex.journal.maintenance import copy
 
     summary = await copy(reader, destination, lambda why: print(why, file=sys.stderr) if why else None)
-    print(f"{done} {reader.description} to {'NATS' if destination.url else destination.folder}: {_contents(summary)}.")
+    place = f"'{destination.name}' on NATS" if destination.url else destination.folder
+    print(f"{done} {reader.description} to {place}: {_contents(summary)}.")
 
 
-def _destination(settings: "Settings", target: str | None) -> "Location":
-    if not target:
-        raise SettingsError(f"Say where the journal goes. {_TARGET}")
-    if "://" in target:
-        return replace(location_of(settings), url=target)
-    return replace(location_of(settings), url="", folder=Path(target))
+def _destination(settings: "Settings", *given: str | None) -> "Location":
+    """A target on NATS is reached with the settings' credentials, unless its address holds its own."""
+    targets = set(filter(None, given))
+    if len(targets) != 1:
+        raise SettingsError(f"Say where the journal goes, once. {_TARGET}")
+    target, source = targets.pop(), location_of(settings)
+    # Loosely, so that a mistyped address does not become a folder named after its password.
+    if not re.search(r"://|^(nats|tls):|:.*@.*:[0-9]+$", target):
+        return replace(source, url="", folder=Path(target).expanduser())
+    if "@" in target:
+        return replace(source, url=target, credentials_file=None, user="", password="", token="")
+    return replace(source, url=target)
 
 
 def _contents(summary: "Summary") -> str:

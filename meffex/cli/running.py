@@ -3,15 +3,18 @@
 import asyncio
 import secrets
 import signal
+from collections.abc import Iterator
 from contextlib import AsyncExitStack, suppress
+from functools import partial
 from importlib.metadata import version
 from typing import Any, Final
 
 from meffex.cli.options import location_of
+from meffex.cli.standby import stand_by
 from meffex.config.errors import SettingsError
 from meffex.config.settings import Settings
 from meffex.console.server import Console
-from meffex.journal.opening import open_journal
+from meffex.journal.opening import new_journal
 from meffex.market import book
 from meffex.model.times import iso_time
 from meffex.simulator.simulator import Simulator, start_simulator
@@ -29,7 +32,7 @@ async def run_venue(settings: Settings) -> None:
     """Returns after a signal. Raises what stopped the venue otherwise."""
     _refuse_exposed_demo(settings)
     configure_logging(settings.venue.log_level, settings.venue.log_format)
-    for warning in settings.warnings():
+    for warning in _doubts(settings):
         log.warning("settings", doubt=warning)
     _allow_many_connections()
     signalled = asyncio.Event()
@@ -51,26 +54,40 @@ async def run_venue(settings: Settings) -> None:
 
 
 async def _start(settings: Settings, running: AsyncExitStack) -> Venue:
-    journal = await open_journal(location_of(settings), lambda why: log.warning("waiting for the journal", why=why))
-    running.push_async_callback(journal.close)
-    venue = Venue(settings, journal)
     configured = settings.supervision.token
     token = secrets.token_urlsafe(18) if configured is None else configured.get_secret_value()
-    console = Console(venue, token)
-    console.open()
-    running.push_async_callback(console.close)
-    running.push_async_callback(venue.stop)
-    if settings.journal.url:
-        log.info("following the journal until this process is its only writer", http_port=console.port)
     try:
-        await venue.start()
+        if settings.journal.url:
+            venue, console = await stand_by(partial(_assemble, settings, token), running)
+        else:
+            venue, console = _assemble(settings, token, running)
+            console.open()
+            await venue.start()
     except Unavailable as error:
-        raise venue.core.pipeline.failure or error from None
+        raise error.__cause__ or error from None
     simulator = start_simulator(venue.core)
     if simulator is not None:
         running.callback(simulator.stop)
     print(_welcome(venue, console.port, token, simulator), flush=True)
     return venue
+
+
+def _assemble(settings: Settings, token: str, running: AsyncExitStack) -> tuple[Venue, Console]:
+    journal = new_journal(location_of(settings))
+    running.push_async_callback(journal.close)
+    venue = Venue(settings, journal)
+    console = Console(venue, token)
+    running.push_async_callback(console.close)
+    running.push_async_callback(venue.stop)
+    return venue, console
+
+
+def _doubts(settings: Settings) -> Iterator[str]:
+    yield from settings.warnings()
+    if settings.partitions and settings.partition is None:
+        yield "without --partition this process runs the whole market, on a journal that the partitions do not share"
+    if settings.journal.url and settings.supervision.token is None:
+        yield "each process makes up its own token and prints it when it takes over; set supervision.token to keep one"
 
 
 def _welcome(venue: Venue, http_port: int, token: str, simulator: Simulator | None) -> str:

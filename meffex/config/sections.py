@@ -32,7 +32,7 @@ _RULES: Final = Rules()
 _MEBIBYTE: Final = 1 << 20
 # With this many partitions this far apart, every id stays below 2**53, which JSON readers hold exactly.
 _PARTITION_NUMBERS: Final = 8_999
-_IDS_PER_PARTITION: Final = 10**12
+IDS_PER_PARTITION: Final = 10**12
 
 
 def _moment(given: object) -> datetime:
@@ -196,4 +196,4 @@ class PartitionSettings(Table):
     def first_id(self) -> int:
         """Follows from the name alone, so that adding or reordering partitions never moves it."""
         number = self.number or zlib.crc32(self.name.encode()) % _PARTITION_NUMBERS + 1
-        return number * _IDS_PER_PARTITION + 1
+        return number * IDS_PER_PARTITION + 1

@@ -19,6 +19,7 @@ class SessionCode(Code):
     SEQUENCE = "Sequence", "A sequence number is missing, too low or ahead of what was sent"
     SILENT = "Silent", "The member did not answer a TestRequest"
     THROTTLE = "Throttle", "The session sent more application messages a second than it may"
+    UNAVAILABLE = "Unavailable", "The venue cannot record anything just now; log on again, or try its standby"
     VERSION = "Version", "The FIX version is not one of the venue's, or not the session's"
 
 

@@ -3,8 +3,8 @@
 Commits are opaque bytes, numbered densely from 1; the number is the commit's position. A snapshot is opaque too, and
 is filed under the position of the last commit it covers. Both carry a checksum, tested on every read.
 
-Order of use: open, `latest_snapshot`, `catch_up` to its end, then `append`. What a commit caused may leave the venue
-once `confirmed_position` has reached it and `may_send()` is true. Everything is called from one event loop.
+Order of use: `connect`, `latest_snapshot`, `catch_up` to its end, then `append`. What a commit caused may leave the
+venue once `confirmed_position` has reached it and `may_send()` is true. Everything is called from one event loop.
 """
 
 import zlib
@@ -22,6 +22,10 @@ class JournalError(Exception):
 
 class InUse(JournalError):
     """Another process is the journal's writer."""
+
+
+class NotKept(JournalError):
+    """A commit that is needed is not in the journal: retention may have removed it meanwhile."""
 
 
 def checksum(position: int, data: bytes) -> int:
@@ -62,7 +66,7 @@ class Reader(ABC):
 
     def _not_kept(self, position: int) -> JournalError:
         kept = f"commits {self.first_position} to {self.last_position}" if self.last_position else "no commits"
-        return JournalError(
+        return NotKept(
             f"The journal {self.description} has no commit {position}: it keeps {kept}; "
             "if retention removed it, look in a backup."
         )
@@ -80,7 +84,7 @@ class Reader(ABC):
 
 
 class Journal(Reader):
-    """A journal to write. The venue sets the three callbacks, which are called on its loop."""
+    """A journal to write. The venue sets the callbacks, which are called on its loop."""
 
     def __init__(self, description: str) -> None:
         super().__init__(description)
@@ -90,6 +94,14 @@ class Journal(Reader):
         self.on_confirmed: Callable[[], None] = lambda: None  # not called for what `append` itself confirmed
         self.on_trouble: Callable[[], None] = lambda: None
         self.on_failure: Callable[[JournalError], None] = lambda error: None
+        # Asked when a standby could take over. It does not while this gives a reason, such as a port that is taken.
+        self.hindrance: Callable[[], str] = lambda: ""
+
+    async def connect(self) -> None:
+        """Wait for the servers, if there are any, with the reason in `trouble`. Connecting twice is harmless."""
+
+    async def probe(self) -> None:
+        """Wait until a commit made now would be confirmed, or `trouble` says why not. An idle writer cannot know."""
 
     @abstractmethod
     def catch_up(self, after: int) -> AsyncIterator[tuple[int, bytes]]:
@@ -134,7 +146,7 @@ class Journal(Reader):
 
     def _require_kept_after(self, after: int) -> None:
         if after + 1 < self.first_position:
-            raise JournalError(
+            raise NotKept(
                 f"The journal {self.description} now starts at commit {self.first_position}, but commit {after + 1} "
                 "is needed next; start again, so that the latest snapshot is loaded."
             )

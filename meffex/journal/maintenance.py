@@ -9,6 +9,7 @@ from meffex.journal.base import InUse, JournalError, Reader
 from meffex.journal.opening import Location, open_journal, open_reader
 
 _COPY_AHEAD_BYTES: Final = 8 << 20
+_PATIENCE_S: Final = 30.0  # long enough for a cluster to form
 
 
 @dataclass(frozen=True)
@@ -44,17 +45,15 @@ async def verify(reader: Reader, check_commit: Callable[[int, bytes], object] | 
     return _summary(reader, snapshot, commit_bytes)
 
 
-async def copy(reader: Reader, target: Location, on_trouble_text: Callable[[str], None] | None = None) -> Summary:
+async def copy(reader: Reader, target: Location, on_trouble_text: Callable[[str], None] = lambda text: None) -> Summary:
     """Copy the commits and the latest snapshot into an empty journal, at the same positions.
 
-    Until the copy is whole, the target refuses to open. While a target's cluster is unavailable the copy waits, and
-    `on_trouble_text` hears why.
+    Until the copy is whole, the target refuses to open. While the copy waits for a target's cluster, `on_trouble_text`
+    hears why.
     """
     snapshot = await reader.latest_snapshot()
     commit_bytes = 0
-    journal = await open_journal(target, on_trouble_text)
-    if on_trouble_text is not None:
-        journal.on_trouble = lambda: on_trouble_text(journal.trouble)
+    journal = await open_journal(target, on_trouble_text, _PATIENCE_S)
     try:
         await journal.begin_copy(reader.first_position)
         async for position, record in reader.scan():
@@ -79,7 +78,7 @@ async def held_still(location: Location) -> AsyncIterator[Reader]:
     await (await open_reader(location)).close()  # unlike opening to write, this refuses to create one
     async with AsyncExitStack() as stack:
         try:
-            journal = await open_journal(location)
+            journal = await open_journal(location, patience_s=_PATIENCE_S)
             stack.push_async_callback(journal.close)
             await journal.hold_still()
         except InUse as error:

@@ -8,17 +8,31 @@ from meffex.journal.embedded.journal import EmbeddedJournal
 from meffex.journal.embedded.reader import EmbeddedReader
 from meffex.journal.location import Location
 
-__all__ = ["Location", "open_journal", "open_reader"]
+__all__ = ["Location", "new_journal", "open_journal", "open_reader"]
 
 
-async def open_journal(location: Location, on_trouble_text: Callable[[str], None] | None = None) -> Journal:
-    """Open a journal to write, creating it if need be. While it waits for a cluster, `on_trouble_text` hears why."""
+def new_journal(location: Location, patience_s: float | None = None) -> Journal:
+    """A journal to write, still to `connect`. With no `patience_s`, it waits for its cluster for ever."""
     if not location.url:
         return EmbeddedJournal.open(location)
     _require_nats()
     from meffex.journal.replicated.journal import ReplicatedJournal
 
-    return await ReplicatedJournal.open(location, on_trouble_text or (lambda text: None))
+    return ReplicatedJournal(location, patience_s)
+
+
+async def open_journal(
+    location: Location, on_trouble_text: Callable[[str], None] = lambda text: None, patience_s: float | None = None
+) -> Journal:
+    """Open a journal to write, creating it if need be. While it waits for a cluster, `on_trouble_text` hears why."""
+    journal = new_journal(location, patience_s)
+    journal.on_trouble = lambda: on_trouble_text(journal.trouble)
+    try:
+        await journal.connect()
+    except BaseException:
+        await journal.close()
+        raise
+    return journal
 
 
 async def open_reader(location: Location) -> Reader:

@@ -53,6 +53,15 @@ class Core:
         self.failed = asyncio.Event()
         self.pipeline.on_failure = self.failed.set
 
+    @property
+    def trouble(self) -> str:
+        """Why nothing can be recorded and sent now; empty if it can."""
+        if self.pipeline.failure is not None:
+            return str(self.pipeline.failure)
+        if self.journal.trouble or self.journal.may_send():
+            return self.journal.trouble
+        return "this process does not hold the journal's lease"
+
     def now_us(self) -> int:
         """The market time, after everything that was due by then has happened."""
         return self.timekeeper.catch_up()
@@ -82,7 +91,7 @@ class Core:
             for wait in waits:
                 wait.cancel()
         if not done.is_set():
-            raise Unavailable(str(self.pipeline.failure))
+            raise Unavailable(str(self.pipeline.failure)) from self.pipeline.failure
 
     def answer_in_turns(self, seat: Seat, items: Sequence[T], answer: Callable[[T], None], per_turn: int) -> None:
         """Send a long answer without holding up the others, and no faster than the member reads it."""

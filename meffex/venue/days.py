@@ -98,24 +98,30 @@ class Days:
             tuple(contract for contract in listing if _differs(contract.symbol, before.contracts, now.contracts)),
             tuple(each for each in underlyings if _differs(each.code, before.underlyings, now.underlyings)),
             tuple(code for code in before.members if code not in now.members),
-            tuple(symbol for symbol in before.contracts if with_removals and symbol not in now.contracts),
+            self._removed(before, now) if with_removals else (),
             None if day == exchange.day else day,
         )
         if before.rules != now.rules or command != Configure(time_us, VENUE, "", rules, settings.first_id):
             core.pipeline.run(command)
         core.kept.put(_KEY, now)
 
+    def _removed(self, before: Configured, now: Configured) -> tuple[str, ...]:
+        """An underlying that has moved to another partition takes along even what the settings never listed."""
+        directory, markets = self._core.directory, self._core.exchange.markets
+        moved = [symbol for symbol, market in markets.items() if market.contract.underlying in directory.foreign]
+        return tuple(symbol for symbol in dict.fromkeys([*before.contracts, *moved]) if symbol not in now.contracts)
+
     def _listing(self, day: date) -> tuple[Contract, ...]:
         """This partition's contracts. The directory learns where the others are."""
         contracts, directory = self._settings.listing(day), self._core.directory
         if self._settings.partition is None:
             return contracts
-        for code in {contract.underlying for contract in contracts}:
+        for code in self._settings.offering.underlyings:
             if partition := self._settings.partition_of(code):
                 directory.places[code] = f"partition {partition.name} at {partition.address}"
-        ours = {code for code in directory.places if self._is_ours(code)}
-        directory.elsewhere = {each.symbol: each for each in contracts if each.underlying not in ours}
-        return tuple(contract for contract in contracts if contract.underlying in ours)
+        directory.foreign = {code for code in directory.places if not self._is_ours(code)}
+        directory.elsewhere = {each.symbol: each for each in contracts if each.underlying in directory.foreign}
+        return tuple(contract for contract in contracts if contract.underlying not in directory.foreign)
 
     def _is_ours(self, underlying: str) -> bool:
         partition = self._settings.partition

@@ -16,6 +16,7 @@ from meffex.model.reasons import Reason
 from meffex.model.times import MINUTE, SECOND
 from meffex.venue.core import Core
 from meffex.venue.line import Line
+from meffex.venue.messages.fields import reason_text
 from meffex.venue.ports import listen
 from meffex.venue.seats import Seat
 
@@ -119,6 +120,8 @@ class Gateway:
             line.refuse(f"{Reason.LIMIT}: too many failed logons from this address; wait a minute")
             return
         user = await self._core.users.authenticate(request.member, request.trader, request.password.encode("latin-1"))
+        if user is not None:
+            await self._core.journal.probe()
         del self._checks[line]
         session_id = f"{request.member}/{request.trader}" if request.trader else request.member
         if user is None:
@@ -133,6 +136,8 @@ class Gateway:
         seats, most = self._core.seats, self._limits.sessions_per_member
         if not user.allows(line.address):
             return f"{Reason.NOT_ALLOWED}: this user may not log on from {line.address}"
+        if trouble := self._core.trouble:
+            return f"{SessionCode.UNAVAILABLE}: {reason_text(trouble)}"
         if request.trader and not _TRADER.fullmatch(request.trader):
             return f"{SessionCode.LOGON}: SenderSubID(50) must be 1 to 64 ASCII characters, and not start with @"
         if session_id in self.lines:

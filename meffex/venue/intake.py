@@ -67,7 +67,7 @@ class Intake:
         if seat.next_order_flaw is not None and isinstance(command, NewOrder):
             why, seat.next_order_flaw = seat.next_order_flaw, None
             return why
-        return self._core.directory.redirect(command.symbol)
+        return self._core.directory.objection(command)
 
     def _refuse_in_turn(self, command: Command, why: Why) -> bool:
         """True if the market will answer, in the usual message. Otherwise it has been answered, or j will."""

@@ -168,7 +168,9 @@ class Line:
             wall_us = self._clock.wall_us()
             time_us = self._core.timekeeper.reach(self._clock.at(wall_us))
             self._core.seats.wall_us = wall_us
-            if self._pump(self._pipeline.share(), wall_us, time_us) and not self._in_queue:
+            # A Logon is read even while the journal is behind, so that it can be told why it is refused.
+            share = self._pipeline.share() or (_LOGON_EVENTS if self.seat is None else 0)
+            if self._pump(share, wall_us, time_us) and not self._in_queue:
                 self._in_queue = True
                 self._pipeline.next_turn(self._take_turn)
         except Exception:

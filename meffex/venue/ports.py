@@ -2,8 +2,12 @@
 
 import errno
 import ipaddress
+import os
 import socket
 import ssl
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
 
 from meffex.config.errors import SettingsError
 from meffex.config.sections import TlsSettings
@@ -14,10 +18,23 @@ class PortUnavailable(SettingsError):
 
 
 def listen(host: str, port: int, name: str, flag: str) -> socket.socket:
+    with _address(host, port, name, flag) as (family, address):
+        return socket.create_server(address, family=family, dualstack_ipv6=host == "::")
+
+
+def require_free(host: str, port: int, name: str, flag: str) -> None:
+    """Raise what `listen` would, without taking a connection even for a moment."""
+    with _address(host, port, name, flag) as (family, address), socket.socket(family) as trial:
+        trial.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, os.name == "posix")
+        trial.bind(address)
+
+
+@contextmanager
+def _address(host: str, port: int, name: str, flag: str) -> Iterator[tuple[socket.AddressFamily, Any]]:
     try:
         # IPv4 first: a name such as localhost is mostly dialled that way.
         family, _, _, _, address = min(socket.getaddrinfo(host, port, type=socket.SOCK_STREAM), key=lambda a: a[0])
-        return socket.create_server(address, family=family, dualstack_ipv6=host == "::")
+        yield family, address
     except (OSError, UnicodeError, ValueError) as error:
         place = address_text(host, port)
         number = getattr(error, "errno", None)

@@ -1,6 +1,7 @@
 """Rebuilds the state from the last snapshot and the commits after it. A standby does the same, for longer."""
 
 import secrets
+from collections.abc import Callable
 
 from msgspec import DecodeError
 
@@ -39,10 +40,12 @@ class Recovery:
         self._kept.values.update(snapshot.kept)
         self.snapshot_position, self.snapshot_bytes = position, len(data)
 
-    async def follow(self, journal: Journal) -> None:
-        """Returns when this process is the journal's writer and has seen all of it."""
+    async def follow(self, journal: Journal, vet: Callable[[], None]) -> None:
+        """Returns when this process is the journal's writer and has seen all of it. `vet` may object, by raising."""
+        vet()
         async for position, commit in decoded(journal, journal.catch_up(self.snapshot_position), decode_commit):
             self.replay(position, commit)
+            vet()
 
     def replay(self, position: int, commit: Commit) -> None:
         exchange, outcome = self._exchange, Outcome()

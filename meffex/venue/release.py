@@ -25,7 +25,8 @@ class Release:
         self._releasing = False
 
     def add(self, parcel: Parcel) -> None:
-        self._parcels.append(parcel)
+        if parcel.writes or parcel.callbacks:  # empty ones would pile up while the journal confirms nothing
+            self._parcels.append(parcel)
         self.release_confirmed()
 
     def release_confirmed(self) -> None:

@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import Callable
-from contextlib import suppress
 from enum import StrEnum
 from typing import Final
 
@@ -13,7 +12,7 @@ from meffex.model.reasons import Reason
 from meffex.venue import day_results
 from meffex.venue.anchor import keep_clock, set_clock
 from meffex.venue.clock import Clock
-from meffex.venue.core import Core, Unavailable
+from meffex.venue.core import Core
 from meffex.venue.corrections import Corrector
 from meffex.venue.days import Days
 from meffex.venue.drills import Drills
@@ -36,7 +35,8 @@ from meffex.venue.messages import (
     status,
     trade_requests,
 )
-from meffex.venue.ports import PortUnavailable, tls_context
+from meffex.venue.ownership import require_own_journal
+from meffex.venue.ports import tls_context
 from meffex.venue.recovery import Recovery
 from meffex.venue.snapshots import Snapshots
 
@@ -60,9 +60,7 @@ MESSAGE_MODULES: Final[tuple[Callable[[Core], None], ...]] = (
     day_results.install,
 )
 
-_STOP_WAIT_S: Final = 5.0  # for a journal that confirms nothing
-_PORT_RETRIES: Final = 50
-_PORT_RETRY_S: Final = 0.1
+_STOP_LOOK_S: Final = 0.1
 
 
 class State(StrEnum):
@@ -90,18 +88,17 @@ class Venue:
     @property
     def trouble(self) -> str:
         """Why it takes no logons now; empty if it does."""
-        if self.core.pipeline.failure is not None:
-            return str(self.core.pipeline.failure)
-        if self.core.journal.trouble or self.state is State.OPEN:
-            return self.core.journal.trouble
+        if self.state is State.OPEN or self.core.pipeline.failure is not None or self.core.journal.trouble:
+            return self.core.trouble
         return "The venue is stopping." if self.state is State.STOPPING else "The venue is a standby, or is recovering."
 
     async def start(self, listen: bool = True) -> None:
         """A standby stays in here until it takes over. Without `listen`, lines come from `gateway.new_line`."""
         core = self.core
         recovery = Recovery(core.journal, core.exchange, core.seats, core.kept)
+        await core.journal.connect()
         await recovery.load_snapshot()
-        await recovery.follow(core.journal)
+        await recovery.follow(core.journal, lambda: require_own_journal(core))
         if core.exchange.day is not None:
             log.info("recovered", commits=core.journal.last_position, replayed=recovery.commands_replayed)
         core.users.restore()
@@ -112,7 +109,7 @@ class Venue:
         core.timekeeper.start()
         await core.released()
         if listen:
-            await self._open_port()
+            await self.gateway.open(self._tls)
         self.state = State.OPEN
 
     async def advance_clock(self, by_us: int) -> None:
@@ -132,33 +129,35 @@ class Venue:
         self.drills.end_all()
         farewell = f"{Reason.SHUTDOWN}: the venue is stopping"
         try:
-            if was_open and core.pipeline.failure is None:
+            if was_open and not core.trouble:
                 await self.gateway.log_everyone_out(farewell)
             self.gateway.close(farewell)
-            if was_open and await self._journal_answers():
-                await self.snapshots.finish()
+            if was_open:
+                await self._finish()
         finally:
             await self.snapshots.abandon()
             core.pipeline.close()
             await core.journal.close()
 
-    async def _journal_answers(self) -> bool:
-        with suppress(TimeoutError, Unavailable):
-            await asyncio.wait_for(self.core.released(), _STOP_WAIT_S)
-            return True
-        return False
-
-    async def _open_port(self) -> None:
-        """A standby on the primary's machine may have to wait a moment for the port."""
-        for _ in range(_PORT_RETRIES if self.core.settings.journal.url else 0):
-            with suppress(PortUnavailable):
-                return await self.gateway.open(self._tls)
-            await asyncio.sleep(_PORT_RETRY_S)
-        return await self.gateway.open(self._tls)
+    async def _finish(self) -> None:
+        """The last snapshot only saves a replay, so a journal that confirms nothing is not waited for."""
+        finishing = asyncio.create_task(self.snapshots.finish())
+        while not finishing.done() and not self.core.trouble:
+            await asyncio.wait([finishing], timeout=_STOP_LOOK_S)
+        if finishing.cancel():
+            await asyncio.wait([finishing])
+        if not finishing.cancelled():
+            finishing.result()
+        elif self.core.pipeline.failure is None:
+            log.warning("stopped without a last snapshot", why=self.core.trouble)
 
     def _log_trouble(self) -> None:
-        if self.core.journal.trouble:
-            log.error("nothing is being acknowledged", why=self.core.journal.trouble)
+        journal = self.core.journal
+        if self.state is State.FOLLOWING:
+            if journal.trouble:
+                log.info("not taking logons", why=journal.trouble, journal=journal.description)
+        elif journal.trouble:
+            log.error("nothing is being acknowledged", why=journal.trouble)
         else:
             log.info("the journal is acknowledging again")
 

@@ -200,9 +200,12 @@ async def test_a_reader_of_a_killed_journal_does_not_keep_its_venue_from_startin
         assert await reader.read(50) == record_at(50)
 
 
-async def test_opening_reads_only_the_ends(opener, stopped):
+async def test_a_start_checks_a_small_journal_whole_and_a_large_one_from_its_snapshot(opener, stopped, monkeypatch):
     overwrite(DATABASE, b"20 20 ", b"20 21 ")(stopped.folder)
     journal = await opener.journal(stopped)
+    with pytest.raises(JournalError, match="the checksum of commit 20 is wrong"):
+        await records(journal.catch_up(48))
+    monkeypatch.setattr("meffex.journal.embedded.journal._CHECKED_WHOLE_BYTES", 1000)
     assert await records(journal.catch_up(48)) == [record_at(49), record_at(50)]
 
 

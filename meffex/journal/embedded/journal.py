@@ -22,6 +22,7 @@ from meffex.journal.embedded.tally import Tally, tally_of
 from meffex.journal.location import Location
 
 _INSERT: Final = "INSERT INTO commits VALUES (?, ?, ?)"
+_CHECKED_WHOLE_BYTES: Final = 32 << 20  # a larger journal is not read at a start, which must not depend on its length
 _TRIM_STEP_S: Final = 0.001
 _TRIM_STEP_COMMITS: Final = 32
 
@@ -55,6 +56,7 @@ class EmbeddedJournal(EmbeddedReader, Journal):
 
     async def catch_up(self, after: int) -> AsyncIterator[tuple[int, bytes]]:
         self._require_kept_after(after)
+        await self._check_if_small(after)
         async for commit in self.scan(after + 1):
             yield commit
         self._writer()
@@ -115,6 +117,13 @@ class EmbeddedJournal(EmbeddedReader, Journal):
         self._failure = self._failure or JournalError(f"The journal {self.description} is closed; open it again.")
         async with self._saving:  # a snapshot that is being written is finished first
             await asyncio.to_thread(self._close_files)
+
+    async def _check_if_small(self, last: int) -> None:
+        """Damage among the commits that a snapshot covers would otherwise show only in a resend."""
+        if self._database.stat().st_size <= _CHECKED_WHOLE_BYTES and self.last_position:
+            await self.check_storage()
+            async for _ in self.scan(last=last):
+                pass
 
     def _create_if_new(self) -> None:
         if self._database.exists():

@@ -8,10 +8,10 @@ primary: it confirms nothing, says why in `trouble`, and carries on when the quo
 
 import asyncio
 import secrets
-from collections.abc import AsyncIterator, Callable, Coroutine
+from collections.abc import AsyncIterator, Coroutine
 from contextlib import suppress
 from functools import partial
-from typing import Final, Self
+from typing import Final
 
 from meffex.journal.base import SNAPSHOTS_KEPT, InUse, Journal, JournalError
 from meffex.journal.location import Location
@@ -26,11 +26,15 @@ STANDING_BY: Final = "standing by: another process holds the lease"
 _RENEWALS_PER_TERM: Final = 8
 _LOOKS_PER_TERM: Final = 40
 _CLOSING_S: Final = 1.0
+_HINDERED_S: Final = 5.0  # long enough for a twin that was started at the same time to take the lease
 
 
 class ReplicatedJournal(ReplicatedReader, Journal):
-    def __init__(self, location: Location) -> None:
-        super().__init__(Link(location, patience_s=None), location.name)
+    def __init__(self, location: Location, patience_s: float | None) -> None:
+        if not location.lease_s > 0:
+            raise JournalError(f"The journal's lease is {location.lease_s} s; make it longer than zero.")
+        super().__init__(Link(location, patience_s), location.name)
+        self._link.on_waiting = self._wait_for_cluster
         self._writer = secrets.randbits(63)
         self._lease = Lease(self._store, self._writer, location.lease_s)
         self._pipeline: Pipeline | None = None  # None while standing by
@@ -39,26 +43,19 @@ class ReplicatedJournal(ReplicatedReader, Journal):
         self._failure: JournalError | None = None
         self._advanced = asyncio.Event()
         self._saving = asyncio.Lock()
+        self._hindered_until_s = 0.0
+        self._connected = False
         self._closed = False
 
-    @classmethod
-    async def open(cls, location: Location, on_trouble_text: Callable[[str], None] = lambda text: None) -> Self:
-        if not location.lease_s > 0:
-            raise JournalError(f"The journal's lease is {location.lease_s} s; make it longer than zero.")
-        journal = cls(location)
-        journal._link.on_waiting = journal._wait_for_cluster
-        journal.on_trouble = lambda: on_trouble_text(journal.trouble)
-        try:
-            await journal._link.connect()
-            await journal._create_if_new()
-            await journal._attach()
-        except BaseException:
-            await journal._link.close()
-            raise
-        journal.on_trouble = lambda: None
-        journal._set_trouble("role", "")
-        journal.confirmed_position = journal.last_position
-        return journal
+    async def connect(self) -> None:
+        if self._connected:
+            return
+        await self._link.connect()
+        await self._create_if_new()
+        await self._attach()
+        self._connected = True
+        self.confirmed_position = self.last_position
+        self._set_trouble("role", "")
 
     async def catch_up(self, after: int) -> AsyncIterator[tuple[int, bytes]]:
         while True:
@@ -72,8 +69,8 @@ class ReplicatedJournal(ReplicatedReader, Journal):
             if self._pipeline is not None:
                 return
             try:
-                if not await self._lease.take_if_free():
-                    self._set_trouble("role", STANDING_BY)
+                if objection := await self._take_lease():
+                    self._set_trouble("role", objection)
                     await asyncio.sleep(self._lease.term_s / _LOOKS_PER_TERM)
                 elif after and await is_written_by(self._store, after, self._writer):
                     break
@@ -115,6 +112,16 @@ class ReplicatedJournal(ReplicatedReader, Journal):
         if self._failure is not None:
             raise self._failure
 
+    async def probe(self) -> None:
+        if self.trouble or self._failure is not None:
+            return
+        if self.confirmed_position == self.last_position:
+            self.append(b"")
+        position = self.last_position
+        while self.confirmed_position < position and not self.trouble and self._failure is None:
+            self._advanced.clear()
+            await self._advanced.wait()
+
     async def save_snapshot(self, position: int, data: bytes) -> None:
         self._require_confirmed(position)
         async with self._saving:
@@ -140,7 +147,7 @@ class ReplicatedJournal(ReplicatedReader, Journal):
 
     async def begin_copy(self, first_position: int) -> None:
         if self.last_position or self._snapshots or not await self._link.patiently(self._lease.take_if_free):
-            raise self._not_empty()
+            raise JournalError(f"The journal {self.description} is not empty; set another journal.name for the copy.")
         self._start(self._keep_lease())
         await self._link.patiently(partial(self._mark_copying, True))
         if first_position > 1:
@@ -163,9 +170,10 @@ class ReplicatedJournal(ReplicatedReader, Journal):
         self._stop(JournalError(f"The journal {self.description} is closed; open it again."))
         for task in self._tasks:
             await cancel(task)
-        with suppress(JournalError, TimeoutError):  # unreleased, the lease runs out by itself
-            async with asyncio.timeout(_CLOSING_S):
-                await self._link.patiently(self._release_lease)
+        if self._lease.was_asked_for:
+            with suppress(JournalError, TimeoutError):  # unreleased, the lease runs out by itself
+                async with asyncio.timeout(_CLOSING_S):
+                    await self._link.patiently(self._release_lease)
         await super().close()
 
     async def _create_if_new(self) -> None:
@@ -177,6 +185,17 @@ class ReplicatedJournal(ReplicatedReader, Journal):
             if (await self._store.snapshots())[0]:
                 raise self.damaged("its stream is missing, though its snapshots are there")
             await self._store.create_stream()
+
+    async def _take_lease(self) -> str:
+        """Why this process does not hold it now, or nothing if it does."""
+        if not await self._lease.is_free():
+            return STANDING_BY
+        if hindrance := self.hindrance():
+            self._hindered_until_s = self._hindered_until_s or now_s() + _HINDERED_S
+            if not self._lease.seen_alive and now_s() > self._hindered_until_s:
+                raise JournalError(hindrance)  # it is no venue of this journal that is in the way
+            return f"standing by, but it cannot take over: {hindrance}"
+        return "" if await self._lease.take() else STANDING_BY
 
     async def _follow_bounds(self) -> None:
         seen = self.last_position
@@ -270,6 +289,7 @@ class ReplicatedJournal(ReplicatedReader, Journal):
         trouble = next(filter(None, self._troubles.values()), "")
         if trouble != self.trouble and self._failure is None:
             self.trouble = trouble
+            self._advanced.set()
             self.on_trouble()
 
     def _start(self, work: Coroutine[None, None, None]) -> None:

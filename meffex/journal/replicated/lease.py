@@ -33,20 +33,33 @@ class Lease:
         self._writer = writer
         self._revision = 0
         self.held_until_s = 0.0
+        self.was_asked_for = False
+        self.seen_alive = False  # another process was seen to take or renew it
+        self._looked = False
         self._free_at_s = 0.0
         self._last_seen_s = 0.0
 
     def is_held(self) -> bool:
         return now_s() < self.held_until_s
 
-    async def take_if_free(self) -> bool:
+    async def is_free(self) -> bool:
         """Look once. A standby calls this many times a term."""
         value, revision = await self._store.get(_KEY)
+        self.seen_alive |= self._looked and revision != self._revision
+        self._looked = True
         if value is not None and value["holder"] != self._writer and not self._has_lapsed(revision, value["term_s"]):
             return False
         self._revision = revision
+        return True
+
+    async def take(self) -> bool:
+        """After `is_free`. False if another process was quicker."""
+        self.was_asked_for = True
         self._last_seen_s = 0.0  # if this fails, the holder gets its grace again
         return await self._write()
+
+    async def take_if_free(self) -> bool:
+        return await self.is_free() and await self.take()
 
     async def take_unless_renewed(self) -> bool:
         """Wait out a holder that is dead; False as soon as it shows that it is not."""

@@ -9,8 +9,8 @@ import base64
 import json
 import ssl
 import time
-from collections.abc import Awaitable, Callable
-from contextlib import suppress
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, Final, NamedTuple, TypeVar
 
 from nats import errors
@@ -63,6 +63,18 @@ async def cancel(task: asyncio.Task[None]) -> None:
     while not task.done():
         task.cancel()
         await asyncio.wait([task], timeout=RETRY_S)
+
+
+@contextmanager
+def _cancellable() -> Iterator[None]:
+    """Raise a cancellation that the client swallowed, or a wait for the cluster would outlive a signal."""
+    task = asyncio.current_task()
+    before = task.cancelling() if task else 0
+    try:
+        yield
+    finally:
+        if task and task.cancelling() > before:
+            raise asyncio.CancelledError
 
 
 class _Client(Client):
@@ -139,7 +151,8 @@ class Link:
     async def publish(self, subject: str, body: bytes, reply: str = "", headers: dict[str, str] | None = None) -> None:
         self.require_connection()
         try:
-            await self.client.publish(subject, body, reply, headers)
+            with _cancellable():
+                await self.client.publish(subject, body, reply, headers)
         except _CONNECTION_ERRORS as error:
             raise Unavailable(str(error)) from error
 
@@ -149,7 +162,8 @@ class Link:
         self.require_connection()
         self._last_error = None
         try:
-            reply = await self.client.request(subject, body, timeout_s, headers=headers)
+            with _cancellable():
+                reply = await self.client.request(subject, body, timeout_s, headers=headers)
         except _CONNECTION_ERRORS as error:
             if "permissions violation" in str(self._last_error):
                 raise Unavailable(f"the user lacks a permission ({self._last_error})") from error
@@ -187,7 +201,7 @@ class Link:
         bodies: list[bytes] = []
         wanted = {"seq": first, "next_by_subj": ">", "batch": count, "max_bytes": max_bytes}
         self.require_connection()
-        with suppress(*_CONNECTION_ERRORS):
+        with suppress(*_CONNECTION_ERRORS), _cancellable():
             inbox = await self.client.subscribe(self.client.new_inbox())
             try:
                 await self.publish(f"$JS.API.DIRECT.GET.{stream}", json.dumps(wanted).encode(), inbox.subject)

@@ -57,9 +57,6 @@ class Contracts:
         request_id = identifier(message.values[320], "SecurityReqID(320)")
         try:
             if legs := legs_of(message):
-                elsewhere = self._core.directory.redirect(legs[0].symbol)
-                if elsewhere is not None:
-                    raise Refusal(elsewhere.code, elsewhere.words)
                 if seat.read_only:
                     raise Refusal(Reason.NOT_ALLOWED, "this user is read-only")
                 return DefineStrategy(time_us, seat.id, "", request_id, legs)
@@ -78,7 +75,8 @@ class Contracts:
         market = self._core.exchange.markets.get(symbol)
         contract = self._core.directory.elsewhere.get(symbol) if market is None else market.contract
         if contract is None:
-            raise Refusal(Reason.UNKNOWN_CONTRACT, f"{symbol} is not listed")
+            why = self._core.directory.unknown(symbol)
+            raise Refusal(why.code, why.words)
         return contract
 
     def _send_definition(self, seat: Seat, request_id: str, contract: Contract) -> None:

@@ -74,6 +74,8 @@ class TradeRequests:
         if message.get(263, "0") != "0" and not (message.values[263] == "1" and gets_copies):
             words = "updates go to drop-copy sessions, always and only; use SubscriptionRequestType(263)=0"
             raise Refusal(Reason.UNSUPPORTED, words)
+        if not days and (why := self._core.directory.redirect(wanted.symbol)):  # an earlier day's may still be here
+            raise Refusal(why.code, why.words)
         if len(set(days)) > 1:
             raise Refusal(Reason.UNSUPPORTED, "NoDates(580) names more than one day; ask for each by itself")
         if len(self._answering) >= MOST_AT_ONCE:
