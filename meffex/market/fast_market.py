@@ -4,6 +4,7 @@ from typing import Final
 
 from msgspec.structs import replace
 
+from meffex.market.corrections import ON_THE_BOOK, is_correction
 from meffex.market.floor import Floor
 from meffex.market.scores import complies
 from meffex.model.contracts import Contract, Kind, Settlement
@@ -11,12 +12,10 @@ from meffex.model.market_makers import Benefit, FastMarket, Period, Run, Share, 
 from meffex.model.prices import DECIMALS
 from meffex.model.reasons import Reason, Refusal
 from meffex.model.rules import Rules
-from meffex.model.trades import Flag, System, Trade
+from meffex.model.trades import Flag, Trade
 
 FAST_MARKET_TIMER: Final = "fast_market"
 MOST_PERIODS: Final = 1_000  # a day
-
-_ON_THE_BOOK: Final = (System.BOOK, System.AUCTION)
 
 
 class FastMarkets:
@@ -63,7 +62,7 @@ class FastMarkets:
     def count_trade(self, trade: Trade) -> None:
         """A cancellation or an amendment goes to the period that the trade was made in, even if that has ended."""
         cancelled = Flag.CANCELLED in trade.flags
-        corrects = cancelled or Flag.AMENDED in trade.flags
+        corrects = is_correction(trade)
         legs = [(leg.symbol, leg.quantity) for leg in trade.legs if not leg.stock]
         for symbol, quantity in legs or [(trade.symbol, trade.quantity)]:
             market = self._floor.markets.get(symbol)
@@ -73,7 +72,7 @@ class FastMarkets:
             period = self._period_of(trade, contract.underlying) if corrects else self.running.get(contract.underlying)
             if period is None:
                 continue
-            if not corrects and trade.system not in _ON_THE_BOOK:
+            if not corrects and trade.system not in ON_THE_BOOK:
                 period.off_book_trades.append(trade.id)
             for side in (trade.buyer, trade.seller):
                 share = period.shares.setdefault(side.member, Share())
@@ -91,7 +90,7 @@ def _is_incentivised(contract: Contract) -> bool:
 
 
 def _holds(period: Period, trade: Trade) -> bool:
-    if trade.system not in _ON_THE_BOOK:
+    if trade.system not in ON_THE_BOOK:
         return trade.id in period.off_book_trades
     number = int(trade.id)
     return number > period.after_book_trade and (period.timer != 0 or number <= period.last_book_trade)

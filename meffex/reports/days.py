@@ -32,8 +32,6 @@ class Day:
     kept_from_us: int | None  # that of the first, if retention has taken the day's start
 
     async def facts(self) -> AsyncIterator[Facts]:
-        if self.first < self.reader.first_position:
-            raise JournalError(f"Retention trimmed the journal {self.reader.description} while it was read; try again.")
         async for _, facts in read_facts(self.reader, self.first, self.last):
             yield facts
 

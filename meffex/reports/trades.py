@@ -3,6 +3,7 @@
 from collections.abc import AsyncIterator, Iterator
 from typing import Final
 
+from meffex.market.corrections import is_correction
 from meffex.model.terms import Side
 from meffex.model.times import iso_time
 from meffex.model.trades import Flag, LegTrade, Trade, TradeSide
@@ -31,16 +32,12 @@ def registered(trade: Trade) -> Iterator[tuple[LegTrade, TradeSide, TradeSide]]:
         yield (leg, trade.buyer, trade.seller) if leg.side is Side.BUY else (leg, trade.seller, trade.buyer)
 
 
-def _is_correction(trade: Trade) -> bool:
-    return Flag.CANCELLED in trade.flags or Flag.AMENDED in trade.flags
-
-
 async def trades(day: Day, member: str) -> AsyncIterator[Row]:
     """The day is read twice, so that only supervision's corrections are held in memory."""
-    corrected = {trade.id: trade async for facts in day.facts() for trade in facts.trades if _is_correction(trade)}
+    corrected = {trade.id: trade async for facts in day.facts() for trade in facts.trades if is_correction(trade)}
     async for facts in day.facts():
         for trade in facts.trades:
-            if not _is_correction(trade):
+            if not is_correction(trade):
                 for row in _rows(corrected.pop(trade.id, trade), trade, member):
                     yield row
     for trade in corrected.values():  # retention has taken the original
