@@ -18,6 +18,7 @@ from msgspec import Raw, json
 
 from meffex.console import screen
 from meffex.console.pace import Pace
+from meffex.console.simulation import Simulation
 from meffex.console.tape import Strip, Tape
 from meffex.market.rfq_desk import Rfqs
 from meffex.model.events import Delisted, Listed
@@ -68,7 +69,7 @@ class Live:
         self._listing_version = self._listing_version or secrets.token_hex(4)
         return self._listing_version
 
-    async def frames(self, on_screen: OnScreen) -> AsyncIterator[bytes]:
+    async def frames(self, on_screen: OnScreen, simulation: Simulation | None) -> AsyncIterator[bytes]:
         if self.viewers >= MOST_VIEWERS:
             yield _event({"status": self._status(f"The console already has {MOST_VIEWERS} viewers.")})
             return
@@ -76,6 +77,8 @@ class Live:
         try:
             viewer = _Viewer(on_screen)
             while self._venue.state is not State.STOPPING:
+                if simulation is not None and on_screen.symbol and not self._venue.trouble:
+                    simulation.look(on_screen.symbol)
                 if frame := await self._next_frame(viewer):
                     yield frame
                 await self._wait_for_next_frame()

@@ -11,6 +11,7 @@ from msgspec import json
 from meffex.console.errors import invalid
 from meffex.console.live import MOST_WATCHED, Live, OnScreen
 from meffex.console.routing import TheCore, private_router, public_router
+from meffex.console.simulation import simulation_of
 from meffex.console.transcript import Selection, read_messages
 from meffex.model.reasons import Refusal
 
@@ -54,12 +55,16 @@ async def show_file(name: str) -> Response:
 
 @router.get("/console/live")
 async def feed_screen(
-    live: TheLive, symbol: str = "", watch: Annotated[list[str] | None, Query()] = None, trades: str = ""
+    request: Request,
+    live: TheLive,
+    symbol: str = "",
+    watch: Annotated[list[str] | None, Query()] = None,
+    trades: str = "",
 ) -> Response:
     watched = tuple(watch or ())
     if len(watched) > MOST_WATCHED:
         return invalid(f"watch: at most {MOST_WATCHED} contracts").response()
-    frames = live.frames(OnScreen(symbol, watched, all_trades=trades == "all"))
+    frames = live.frames(OnScreen(symbol, watched, all_trades=trades == "all"), simulation_of(request.app))
     return StreamingResponse(frames, media_type="text/event-stream", headers={"X-Accel-Buffering": "no"})
 
 

@@ -35,9 +35,24 @@ function keepFocus(event) {
   }
 }
 
-export function notify(text) {
+/** Asks before something drastic. The focus starts on the way out, so that a second Enter does no harm. */
+export function confirmed(question, consequence) {
+  return new Promise((resolve) => {
+    const dialog = openDialog({
+      title: question,
+      content: [element("p", {}, consequence)],
+      dismiss: "Back",
+      submit: element("button", { class: "primary danger" }, "Confirm"),
+      onSubmit: () => dialog.close("confirmed"),
+    });
+    dialog.setAttribute("role", "alertdialog");
+    dialog.addEventListener("close", () => resolve(dialog.returnValue === "confirmed"));
+  });
+}
+
+export function notify(text, tone = "good") {
   const notices = byId("toasts");
-  const notice = notices.appendChild(element("p", {}, text));
+  const notice = notices.appendChild(element("p", { class: tone }, text));
   if (notices.children.length > MOST_NOTICES) notices.firstChild.remove();
   setTimeout(() => notice.remove(), NOTICE_MS);
 }

@@ -23,7 +23,7 @@ export function showHelp() {
     element("dt", {}, ...keys.map((key) => element("kbd", {}, key))),
     element("dd", {}, meaning),
   ]);
-  openDialog({ title: "Keyboard shortcuts", content: [element("dl", { class: "keys" }, ...lines)], dismiss: "Close" });
+  openDialog({ title: "Keyboard shortcuts", content: [element("dl", { class: "pairs" }, ...lines)], dismiss: "Close" });
 }
 
 document.addEventListener("keydown", (event) => {

@@ -75,7 +75,7 @@ export class Table {
   #newRow() {
     const row = element("tr", { tabindex: -1 }, ...this.columns.map(() => element("td")));
     const buttons = this.actions.map(({ label, run, danger }) =>
-      button(label, () => run(this.#items.get(row)), { tabindex: -1, class: danger && "danger", "data-acts": true }),
+      button(label, () => run(this.#items.get(row)), { tabindex: -1, class: danger && "danger" }),
     );
     if (buttons.length) row.append(element("td", { class: "actions" }, ...buttons));
     return row;

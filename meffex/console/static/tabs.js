@@ -5,9 +5,7 @@ import { button, byId, setHidden } from "./dom.js";
 const views = new Map();
 let front = "";
 
-export const frontView = () => front;
-
-/** `view` has a `panel` and `setActive(boolean)`. Its key is its place in the row. */
+/** `view` has a `panel` and `setActive(boolean)`, and perhaps a `badge` for its tab and a `close()`. */
 export function addView(name, title, view) {
   const tab = button(title, () => openView(name), {
     id: `tab-${name}`,
@@ -18,11 +16,20 @@ export function addView(name, title, view) {
     tabindex: -1,
     onkeydown: (event) => step(event, name),
   });
+  if (view.badge) tab.append(view.badge);
   view.panel.hidden = true;
   byId("tabs").append(tab);
   byId("views").append(view.panel);
   views.set(name, { tab, ...view });
-  return tab;
+}
+
+export function removeView(name) {
+  const view = views.get(name);
+  if (name === front) openView([...views.keys()][0]);
+  view?.close?.();
+  view?.tab.remove();
+  view?.panel.remove();
+  views.delete(name);
 }
 
 export function openView(name) {

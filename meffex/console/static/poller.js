@@ -1,0 +1,46 @@
+// Keeps a private panel fresh by asking again, one call at a time, while it is in sight and the venue is in touch.
+
+import { isCurrent, onSections, screen } from "./feed.js";
+
+const REST_MS = 1000;
+const BUSY_REST_MS = 5000;
+const REST_PER_WAIT = 20; // an answer that took long cost the venue much
+const LONGEST_REST_MS = 20_000;
+
+const running = new Set();
+
+export class Poller {
+  #timer = 0;
+  #round = 0;
+
+  /** `ask()` fetches, and `take(answer, problem)` is given its result unless a newer round has begun. */
+  constructor(ask, take, slowness = 1) {
+    Object.assign(this, { ask, take, slowness });
+  }
+
+  setActive(active) {
+    if (active) running.add(this);
+    else running.delete(this);
+    this.refresh();
+  }
+
+  async refresh() {
+    clearTimeout(this.#timer);
+    const round = ++this.#round;
+    if (!running.has(this) || document.hidden || !isCurrent()) return;
+    const startedMs = performance.now();
+    const [answer, problem] = await this.ask().then((found) => [found, ""], (error) => [null, error.message]);
+    if (round !== this.#round) return;
+    const busyRestMs = Math.max(BUSY_REST_MS, (performance.now() - startedMs) * REST_PER_WAIT);
+    const restMs = screen.status.busy ? Math.min(busyRestMs, LONGEST_REST_MS) : REST_MS;
+    this.#timer = setTimeout(() => this.refresh(), restMs * this.slowness);
+    this.take(answer, problem);
+  }
+}
+
+export function refreshAll() {
+  for (const poller of running) poller.refresh();
+}
+
+onSections(["link", "status"], refreshAll);
+document.addEventListener("visibilitychange", refreshAll);
