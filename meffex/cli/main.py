@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from meffex.cli import ctl, dictionary, journal, load, log, reconcile, report, serve, settings
+from meffex.cli import ctl, dictionary, journal, load, log, reconcile, report, serve, settings, trade
 from meffex.config.errors import SettingsError
 from meffex.journal.base import JournalError
 
@@ -35,6 +35,7 @@ for command in (
 ):
     app.command()(command)
 app.command(context_settings=ctl.PASS_THROUGH)(ctl.ctl)
+app.command(context_settings={"ignore_unknown_options": True})(trade.trade)  # a price may be negative
 
 
 def _print_version(wanted: bool) -> None:

@@ -131,7 +131,7 @@ class Conversation:
             case "A":
                 pass
             case _:
-                return not self._is_repeat(message)
+                return self.next_in <= self.history_ends or not self._is_repeat(message)
         return False
 
     def _take_early(self, message: Message, seq: int) -> None:

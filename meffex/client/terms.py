@@ -12,6 +12,8 @@ K = TypeVar("K")
 Price = Decimal | int | str
 Side = Literal["buy", "sell"]
 Validity = Literal["day", "ioc", "fok", "auction"]
+StopReference = Literal["last", "bid", "offer", "mid", "bid_or_last", "offer_or_last"]
+StopDirection = Literal["rising", "falling"]
 
 SIDES: Final[dict[Side, str]] = {"buy": "1", "sell": "2"}
 VALIDITIES: Final[dict[Validity, str]] = {"day": "0", "ioc": "3", "fok": "4", "auction": "2"}
@@ -48,8 +50,8 @@ class Stop:
     """Unless `direction` says otherwise, a buy is rising and a sell falling. xRolling FX needs a `reference`."""
 
     trigger: Price
-    reference: Literal["last", "bid", "offer", "mid", "bid_or_last", "offer_or_last"] | None = None
-    direction: Literal["rising", "falling"] | None = None
+    reference: StopReference | None = None
+    direction: StopDirection | None = None
 
 
 @dataclass(frozen=True)

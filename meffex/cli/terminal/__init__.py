@@ -1,0 +1,1 @@
+"""The trading terminal behind `meffex trade`."""
