@@ -65,7 +65,7 @@ async def _start(settings: Settings, running: AsyncExitStack) -> Venue:
             await venue.start()
     except Unavailable as error:
         raise error.__cause__ or error from None
-    simulator = start_simulator(venue.core)
+    simulator = console.app.state.simulation = start_simulator(venue.core)
     if simulator is not None:
         running.callback(simulator.stop)
     print(_welcome(venue, console.port, token, simulator), flush=True)

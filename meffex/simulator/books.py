@@ -61,7 +61,7 @@ class Books:
         self.selection = selection
         markets = self._exchange.markets
         with_orders = [symbol for symbol, market in markets.items() if market.bids.best or market.offers.best]
-        symbols = [symbol for symbol in (*selection.standing, *with_orders, *also, *self.due) if symbol in markets]
+        symbols = [symbol for symbol in (*selection.standing, *with_orders, *also) if symbol in markets]
         known, self.quoted = self.quoted, {}
         self.due = dict.fromkeys(symbol for symbol in symbols if symbol in self.due)
         for symbol in symbols:
@@ -70,10 +70,6 @@ class Books:
             else:
                 self.due[symbol] = None
         self._visited = {symbol: self._visited.get(symbol) for symbol in with_orders}
-
-    def visit(self, symbol: str) -> None:
-        """A member has sent an order there."""
-        self._visited.setdefault(symbol, None)
 
     def changed_by_hand(self) -> list[str]:
         return [
@@ -89,10 +85,10 @@ class Books:
 
     def requote_due(self, most: int, now_us: int) -> None:
         for symbol in list(islice(self.due, most)):
+            self.due.pop(symbol, None)  # first, so that a fault in one contract does not hold up the others
             market = self._exchange.markets.get(symbol)
             if market is not None and market.has_book:
                 self._requote(market, now_us)
-            self.due.pop(symbol, None)
 
     def move(self, code: str, now_us: int) -> None:
         """Move an underlying, and its quotes with it. One that is closed everywhere stands still."""
@@ -152,6 +148,8 @@ class Books:
             for buys, volume in waiting:
                 self._takers.take(market, buys, volume, now_us)
             self._requote(market, now_us)
+            if not self._has_company(market):
+                del self._visited[market.symbol]
 
     def _requote(self, market: Market, now_us: int) -> None:
         symbol = market.symbol
@@ -179,7 +177,7 @@ class Books:
         book.touch = touch = touch_around(market, centre, deep, width)
         self._join_auction(market, touch, deep, now_us)
         if self._makers.quote(market, touch, deep, now_us) or self._has_company(market):
-            self.visit(market.symbol)
+            self._visited.setdefault(market.symbol, None)
         if centre == fair:
             contract = market.contract
             scale = contract.strike or max(abs(fair), market.tick)

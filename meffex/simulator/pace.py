@@ -9,10 +9,11 @@ import asyncio
 from collections.abc import Callable
 from typing import Final
 
-from meffex.model.times import MILLISECOND, MINUTE, NEVER, SECOND
+from meffex.model.times import DAY, MILLISECOND, MINUTE, NEVER, SECOND
 from meffex.venue.core import Core
 
-_LONGEST_STEP_US: Final = 5 * MINUTE
+_LONG_STEP_US: Final = 5 * MINUTE
+_STEPS_PER_IDLE_TIME: Final = 24  # beyond the long step, so that each further day costs less
 _SHORTEST_STEP_S: Final = 0.2  # of wall time, on a fast clock
 _BETWEEN_REACTIONS_US: Final = 20 * MILLISECOND  # of wall time: a flood of orders gets a few requotes, not one each
 
@@ -68,8 +69,11 @@ class Pace:
             wait_s = max(step_s / clock.speed, min(step_s, _SHORTEST_STEP_S))
             self._timer = asyncio.get_running_loop().call_later(wait_s, self._alarm_at, now_us)
             return
-        idle = (now_us - self._stirred_us) / self._slow_after_us if self._slow_after_us else 0
-        steps = max(1, min(int(idle * idle), _LONGEST_STEP_US // self._step_us))
+        idle_us = now_us - self._stirred_us
+        longest_us = min(max(_LONG_STEP_US, idle_us // _STEPS_PER_IDLE_TIME), DAY)
+        steps = (
+            max(1, min(idle_us**2 // self._slow_after_us**2, longest_us // self._step_us)) if self._slow_after_us else 1
+        )
         self._alarm_at(now_us - (now_us - self._origin_us) % self._step_us + steps * self._step_us)
 
     def _alarm_at(self, time_us: int) -> None:

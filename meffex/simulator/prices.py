@@ -151,4 +151,4 @@ class Prices:
 
 
 def _key(code: str) -> str:
-    return f"walk {code}"
+    return f"simulator walk {code}"

@@ -5,7 +5,7 @@ from typing import Final
 
 from meffex.market.exchange import Exchange
 from meffex.market.market import Market
-from meffex.model.contracts import Kind
+from meffex.model.contracts import Kind, Style
 
 _SMALL_LISTING: Final = 60  # contracts; all of them are quoted, and every underlying is a main one
 _NEAR_EXPIRIES: Final = 3
@@ -29,11 +29,12 @@ class Selection:
         for market in sorted(books, key=_expiry):
             products.setdefault((market.contract.underlying, market.contract.product), []).append(market)
         deep: list[Market] = []
-        shallow = books if small else []
+        shallow = [*books] if small else []
         for (code, _), series in products.items():
             if code in self.main and series[0].contract.kind in _LEAD_KINDS:
                 deep += [series[0], *(market for market in series if market.contract.market_maker_spread is not None)]
-            shallow += _likely(series, code in self.main, exchange.underlyings[code].spot if code in self.main else 0)
+            inputs = exchange.underlyings.get(code)
+            shallow += _likely(series, code in self.main, None if inputs is None else inputs.spot)
         deep.sort(key=self._rank)
         self.deep = dict.fromkeys(market.symbol for market in deep)
         self.standing = [*dict.fromkeys(market.symbol for market in (*deep, *shallow))]
@@ -56,7 +57,7 @@ def _likely(series: list[Market], main: bool, spot: int | None) -> list[Market]:
         nearest = [market for market in series if main and _expiry(market) == _expiry(series[0])]
         middle = spot or series[len(series) // 2].contract.strike or 0
         nearest.sort(key=lambda market: abs((market.contract.strike or 0) - middle))
-        return nearest[: 2 if series[0].contract.style == "american" else 10]  # a binomial tree is dear
+        return nearest[: 2 if series[0].contract.style is Style.AMERICAN else 10]  # a binomial tree is dear
     measured = [market for market in series if market.contract.market_maker_spread is not None]
     if main:
         return series[:_NEAR_EXPIRIES] + measured

@@ -28,8 +28,8 @@ from meffex.simulator.selection import Selection
 from meffex.venue.core import Core
 
 _ORIGIN_KEY: Final = "simulator"
-_PLAY_KEY: Final = "scenario"
-_BOOKS_PER_REACTION: Final = 16
+_PLAY_KEY: Final = "simulator scenario"
+_BOOKS_PER_REACTION: Final = 8
 _OVERSHOOT: Final = 1.1  # of the way to the volatility limit
 _PLAIN_JUMP: Final = 0.03  # where there is no limit to pass
 
@@ -136,7 +136,7 @@ class Simulator:
         if today != self._day or self._attention.listing_changed:
             selection = Selection(self._exchange, self._settings.main_underlyings)
             self._prices.follow(selection, now_us)
-            books.follow(selection, [*books.quoted] if today == self._day else self._core.feeds.watched())
+            books.follow(selection, [*books.quoted, *books.due] if today == self._day else self._core.feeds.watched())
             self._day, self._attention.listing_changed = today, False
         for code in self._prices.changed_by_hand():
             self._prices.adopt(code, now_us)

@@ -121,6 +121,7 @@ class ThreadVenue(SomeVenue):
             await self.venue.start()
             self.simulator = start_simulator(self.venue.core)
             console = Console(self.venue, settings.supervision.token.get_secret_value())
+            console.app.state.simulation = self.simulator
             console.open()
             self.port, self.http_port = self.venue.gateway.port, console.port
             self._started.set()
