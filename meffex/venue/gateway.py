@@ -46,7 +46,7 @@ class Gateway:
         self._failures: Counter[tuple[str, str]] = Counter()  # this minute's, by address and member
         self._minute_ends_us = 0
         self._all_gone = asyncio.Event()
-        core.seats.on_logoff.append(self._cancel_on_disconnect)
+        core.seats.on_logoff.append(lambda seat: self._cancel_on_disconnect(seat, core.clock.now_us()))
 
     def new_line(self, encrypted: bool = False) -> Line:
         return Line(self._core, self, self._fix_limits, encrypted)
@@ -89,7 +89,7 @@ class Gateway:
         """At a start: every connection was lost with the process before."""
         for session_id in self._core.exchange.sessions_with_orders():
             if seat := self._core.seats.by_id.get(session_id):
-                self._cancel_on_disconnect(seat)
+                self._cancel_on_disconnect(seat, self._core.exchange.now_us)
 
     def opened(self, line: Line) -> None:
         self.connections_made += 1
@@ -160,11 +160,12 @@ class Gateway:
             self._failures.clear()
         return self._failures[caller]
 
-    def _cancel_on_disconnect(self, seat: Seat) -> None:
-        core = self._core
+    def _cancel_on_disconnect(self, seat: Seat, time_us: int) -> None:
+        core, day = self._core, self._core.exchange.day
         user = core.users.find(seat.id)
-        if user is not None and user.cancel_on_disconnect:
-            core.pipeline.run(CancelOnDisconnect(core.clock.now_us(), seat.id, ""))
+        if user is not None and user.cancel_on_disconnect and day is not None:
+            # Never into a day that has not been started: the change of day itself logs sessions out.
+            core.pipeline.run(CancelOnDisconnect(min(time_us, day.ends_us - 1), seat.id, ""))
 
     def _stop_listening(self) -> None:
         if self._server is not None:

@@ -148,3 +148,15 @@ def test_passwords_are_neither_journalled_nor_logged(start_process):
     stored = b"".join(file.read_bytes() for file in venue.data.iterdir()) + venue.log().encode()
     assert b"logon refused" in stored
     assert not [word for word in (b"pass-M001", b"mistyped-secret", b"new-secret", b"test-token") if word in stored]
+
+
+def test_orders_are_cancelled_on_disconnect_as_of_the_kill_however_long_the_venue_was_down(start_process):
+    venue = start_process()
+    member = venue.member("M004", trader="FLIGHTY")
+    member.order("a", BUY, 1, 99)
+
+    venue.kill()
+    venue.changes["venue__start"] = "2027-01-14T10:00:00"
+    (report,) = venue.start().again(member).resent(3)
+
+    assert (report.code, report[60]) == ("Disconnected", "20270111-09:00:00.000000")
