@@ -4,8 +4,10 @@ import signal
 from pathlib import Path
 
 from meffex.load.bench import nats
-from meffex.load.bench.loopback import wait_for
+from meffex.load.bench.loopback import reserve_port, wait_for
 from tests.tools import require
+
+__all__ = ["NatsCluster", "reserve_port", "server_program"]
 
 
 def server_program():
