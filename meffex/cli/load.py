@@ -4,6 +4,7 @@ import math
 import os
 import signal
 import sys
+from contextlib import ExitStack
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Final
@@ -152,9 +153,9 @@ def _run_each(plan: "Plan", paces: "list[Pace]") -> "tuple[list[Outcome], bool]"
         progress.show(seconds, tally)
         return not interrupted
 
-    with Fleet(plan) as fleet:
-        signal.signal(signal.SIGINT, interrupt)
-        signal.signal(signal.SIGTERM, interrupt)
+    with Fleet(plan) as fleet, ExitStack() as handlers:
+        for number in (signal.SIGINT, signal.SIGTERM):
+            handlers.callback(signal.signal, number, signal.signal(number, interrupt))
         for pace in paces:
             progress = Progress(sys.stderr, pace.duration_s)
             outcomes.append(run(fleet, pace, look))

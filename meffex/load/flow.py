@@ -81,12 +81,8 @@ class Flow:
         """A MsgType, and the fields that follow ClOrdID."""
         kind, side, level, quantity, pick = next(self._steps)
         choices = self._choices
-        if kind == _ADD:
-            if len(self._front) - in_flight > self._most_in_front:  # the market has moved away from them
-                oldest = next(iter(self._front))
-                return _cancel(oldest, self._front.pop(oldest))
-            if len(choices) >= self._most:
-                kind = _CANCEL
+        if kind == _ADD and len(choices) >= self._most:
+            kind = _CANCEL
         while kind != _ADD and kind != _CROSS and len(choices) > self._least:
             at = pick % len(choices)
             original, choices[at] = choices[at], choices[-1]
@@ -102,6 +98,9 @@ class Flow:
             in_front[side] -= quantity
             return "D", f"{ladder.sides[1 - side]}38={quantity}\x01{ladder.prices[side][0]}{self._cross}"
         if in_front[side] < self._front_lots * ladder.largest:
+            if len(self._front) - in_flight > self._most_in_front:  # the market has moved away from them
+                oldest = next(iter(self._front))
+                return _cancel(oldest, self._front.pop(oldest))
             in_front[side] += quantity
             self._front[client_id] = (ladder, side, quantity)
             level = 0

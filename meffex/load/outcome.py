@@ -20,7 +20,7 @@ class Outcome(Struct, kw_only=True):
     contracts: list[str]
     sent: int
     answered: int
-    unsent: int  # were due, but the run had fallen too far behind or was cut short
+    unsent: int  # were due, but the run had fallen too far behind or had failed
     doubled: int
     refused: int
     refusals: dict[str, int]

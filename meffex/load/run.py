@@ -59,5 +59,6 @@ def _send(fleet: Fleet, pace: Pace, tally: Tally, start_ns: int, onlooker: Onloo
             tend_at_ns = now_ns + _TEND_NS
             fleet.tend()
             if not onlooker((now_ns - start_ns) / SECOND_NS, tally):
+                pace.planned = tally.sent
                 return
             now_ns = perf_counter_ns()

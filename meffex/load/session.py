@@ -26,6 +26,7 @@ _REDIAL_S: Final = 0.05
 # A paused venue keeps its connections open. With a standby to go to, this much silence is taken for its death.
 _SILENCE_S: Final = 3.0
 _IN_USE: Final = "already logged on"
+_PASSING: Final = ("Shutdown:", "Unavailable:")  # refusals that say nothing against the Logon itself
 
 
 @dataclass(frozen=True)
@@ -160,9 +161,11 @@ class Session:
         if self._wire is None:
             if now - self._dialled_at > _REDIAL_S:
                 self._dial()
-        elif len(self.destination.addresses) > 1 and now - max(self._stalled_since, self._dialled_at) > _SILENCE_S:
-            self._away_since = self._stalled_since
-            self._hang_up("it does not answer")
+        elif len(addresses := self.destination.addresses) > 1:
+            replaced = self.logged_on and self._address != addresses[0]
+            if replaced or now - max(self._stalled_since, self._dialled_at) > _SILENCE_S:
+                self._away_since = self._stalled_since
+                self._hang_up("it does not answer")
 
     def lost(self, why: str) -> None:
         if self.logged_on:
@@ -175,7 +178,8 @@ class Session:
         self.close()
         self._failures[self._address] = why
         if not self._was_on and not self._untried:
-            raise LoadError(f"cannot log on to the venue ({self._describe_failures()})")
+            advice = "start it, or check --host and --port" if "refused" in why else "check --host, --port and --tls"
+            raise LoadError(f"cannot log on to the venue ({self._describe_failures()}); {advice}")
 
     def _describe_failures(self) -> str:
         return "; ".join(f"{address}: {why}" for address, why in self._failures.items())
@@ -284,7 +288,7 @@ class Session:
             self.close()
             self._untried.insert(0, self._address)
             self._dial()
-        elif self._was_on and (_IN_USE in why or why.startswith("Shutdown")):
+        elif _IN_USE in why or why.startswith(_PASSING):
             self.lost(why)
         else:
             raise LoadError(f"the venue at {self._address} refused the logon of {self.name}: {why}")

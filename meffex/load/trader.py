@@ -7,6 +7,7 @@ from time import perf_counter_ns
 from typing import Final
 
 from meffex.fix.codec import frame, pairs
+from meffex.load.errors import LoadError
 from meffex.load.flow import Flow
 from meffex.load.ladder import BUY, SELL, Ladder
 from meffex.load.session import Destination, Fields, Login, Session, sending_time
@@ -54,10 +55,17 @@ class Trader(Session):
         self.write_if_on(b"".join(frames))
 
     def clear(self) -> None:
-        """Cancel what rests, unless that is under way. A throttle may refuse, so call until `has_orders` is false."""
-        if self.has_orders and self.logged_on and not self._clearing:
+        """Cancel what rests. A throttle may refuse, so call again after each barrier until `has_orders` is false."""
+        if self._clearing:
+            raise LoadError(f"the venue never answered the mass cancel of {self.name}")
+        if self.logged_on:
             self._clearing = self.next_out
             self.send(*self._mass_cancel())
+
+    def log_out(self) -> None:
+        if self.has_orders and not self._clearing:  # the run failed, perhaps at another partition
+            self.clear()
+        super().log_out()
 
     def _mass_cancel(self) -> tuple[str, str]:
         return "q", f"11={self._prefix}{self._clearing}\x01530=7\x0160={sending_time()}\x01"
