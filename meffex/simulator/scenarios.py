@@ -10,7 +10,7 @@ from meffex.simulator.dice import QUICK_WAVES_S, Dice
 
 JUMP_AFTER_US: Final = 10 * SECOND
 _TREND_LEG_US: Final = 15 * MINUTE
-_TREND_REACH: Final = 0.5  # of the way to a volatility limit
+_TREND_REACH: Final = 0.35  # of the way to a limit: a day may close at one extreme, and the next must hold the other
 _FAST_REACH: Final = 0.08
 _FAST_RAMP_US: Final = 5 * SECOND
 

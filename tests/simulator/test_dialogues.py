@@ -4,6 +4,7 @@ from meffex.simulator.asks import MOST_IGNORED
 from tests.harness.members import BUY, FIX44, SELL, shown
 from tests.simulator.support import until
 from tests.venue.off_book import acceptance, answer, brief, mark, report, request, response, step
+from tests.venue.test_rfq import CASH
 
 
 def state(name):
@@ -60,6 +61,14 @@ def test_a_strategy_that_a_member_defines_is_quoted_and_answered(simulated):
     member.book(symbol)
     venue.advance(0)
     assert [len(side) for side in member.book(symbol)] == [1, 1]
+
+
+def test_an_rfq_with_a_stock_hedge_is_answered(simulated):
+    venue = simulated()
+    member = venue.member()
+    symbol = member.ask("c", "320=s|321=1|555=2|600=CSAN400H7|623=1|624=1|600=SAN|609=CS|623=50|624=2|566=4|")[0][55]
+    messages = caused(venue, member, "R", request("q", 10, "54=1|", symbol=symbol, more=CASH))
+    assert shown(of_type(messages, "S"), 133) == ["133=0.26", "133=0.27", "133=0.28", "133=0.29"]
 
 
 def test_a_prearranged_trade_is_confirmed_or_declined(simulated):

@@ -24,10 +24,10 @@ def test_a_trend_takes_the_price_far_without_an_auction(demo):
     venue = demo(simulator__scenario="trend", simulator__step_s=30, simulator__slow_after_s=0)
     member = demo_member(venue)
     venue.advance(900)
-    assert middle(member, "FIBXF7") > 11_200
+    assert middle(member, "FIBXF7") > 11_140
     assert shown(market_order(member, "m", BUY, 1, "FIBXF7"), 150)[-1] == "150=F"
     venue.advance(1_800)
-    assert middle(member, "FIBXF7") < 10_800
+    assert middle(member, "FIBXF7") < 10_860
     assert (levels(member, "FIBXF7"), venue.auctions) == ((5, 5), [])
 
 
