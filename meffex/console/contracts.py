@@ -33,9 +33,9 @@ def market_of(core: Core, symbol: str) -> Market:
 
 
 def underlying_of(core: Core, code: str) -> Underlying:
+    if why := core.directory.redirect_underlying(code):
+        raise Refusal(why.code, why.words)
     underlying = core.exchange.underlyings.get(code)
-    if underlying is None and code in core.directory.places:
-        raise Refusal(Reason.WRONG_PARTITION, f"{code} trades in {core.directory.places[code]}")
     if underlying is None:
         raise Refusal(Reason.UNKNOWN_CONTRACT, f"no contract on {code} is listed")
     return underlying

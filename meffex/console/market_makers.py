@@ -1,5 +1,6 @@
 """Regulated market makers: their scores, Fast Market, and the periods that are left out of the measurement."""
 
+from meffex.console.contracts import underlying_of
 from meffex.console.market_maker_views import (
     DetailedScoreView,
     ExceptionalView,
@@ -108,6 +109,7 @@ async def list_fast_markets(core: TheCore) -> list[FastMarketView]:
 @private.post("/underlyings/{code}/fast-market")
 async def start_fast_market(code: str, core: TheCore) -> FastMarketView:
     """Starts it, or extends the one under way."""
+    underlying_of(core, code)
     run(core, StartFastMarket(core.now_us(), SUPERVISION, "", code))
     return _latest_period(core, code)
 
@@ -115,6 +117,7 @@ async def start_fast_market(code: str, core: TheCore) -> FastMarketView:
 @private.delete("/underlyings/{code}/fast-market")
 async def end_fast_market(code: str, core: TheCore) -> FastMarketView:
     """Ends it before its time."""
+    underlying_of(core, code)
     run(core, EndFastMarket(core.now_us(), SUPERVISION, "", code))
     return _latest_period(core, code)
 
@@ -144,12 +147,12 @@ async def end_exceptional_circumstances(core: TheCore) -> ExclusionsView:
 
 @private.post("/underlyings/{code}/exceptional-circumstances")
 async def declare_exceptional_underlying(code: str, core: TheCore) -> ExclusionsView:
-    return _set_exceptional(core, True, code)
+    return _set_exceptional(core, True, underlying_of(core, code).code)
 
 
 @private.delete("/underlyings/{code}/exceptional-circumstances")
 async def end_exceptional_underlying(code: str, core: TheCore) -> ExclusionsView:
-    return _set_exceptional(core, False, code)
+    return _set_exceptional(core, False, underlying_of(core, code).code)
 
 
 def _set_exceptional(core: Core, declared: bool, underlying: str) -> ExclusionsView:

@@ -18,6 +18,7 @@ def cancel_order(floor: Floor, command: CancelOrder) -> None:
             lookup.refuse_change(floor, command, admission.duplicate(client_id))
         return
     try:
+        admission.check_flaw(command.flaw)
         order = lookup.open_order(floor, blotter, command.original_id, command.order_id, command.symbol, command.side)
     except Refusal as refusal:
         lookup.refuse_change(floor, command, refusal.why)

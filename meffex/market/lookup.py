@@ -95,4 +95,4 @@ def report_status(floor: Floor, command: AskStatus) -> None:
             why = Why(Reason.LIMIT, "the order finished so long ago that only its status is kept")
     execution = floor.report(Happened.STATUS, order)
     execution.request_id = command.request_id
-    execution.why = why
+    execution.why = command.flaw or why

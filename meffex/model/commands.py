@@ -58,6 +58,7 @@ class CancelOrder(Command):
     order_id: int = 0
     side: Side | None = None
     possible_resend: bool = False
+    flaw: Why | None = None
 
 
 class AskStatus(Command):
@@ -65,6 +66,7 @@ class AskStatus(Command):
     order_id: int = 0
     side: Side | None = None
     request_id: str = ""
+    flaw: Why | None = None
 
 
 class MassCancel(Command):

@@ -4,8 +4,9 @@ from typing import Final
 
 from meffex.fix.connection import Connection
 from meffex.fix.message import UNSUPPORTED_MESSAGE_TYPE, Message, Reject
-from meffex.model.commands import AmendOrder, Command, MassCancel, NewOrder, Quote
+from meffex.model.commands import AmendOrder, AskStatus, CancelOrder, Command, MassCancel, NewOrder, Quote
 from meffex.model.reasons import Reason, Refusal, Why
+from meffex.model.rfq import AcceptResponse
 from meffex.venue.core import Core
 from meffex.venue.fan_out import fault
 from meffex.venue.messages.business import business_reason
@@ -71,7 +72,7 @@ class Intake:
 
     def _refuse_in_turn(self, command: Command, why: Why) -> bool:
         """True if the market will answer, in the usual message. Otherwise it has been answered, or j will."""
-        if isinstance(command, NewOrder | AmendOrder | MassCancel | Quote):
+        if isinstance(command, NewOrder | AmendOrder | CancelOrder | AskStatus | MassCancel | Quote | AcceptResponse):
             command.flaw = why
             return True
         self._pipeline.settle()

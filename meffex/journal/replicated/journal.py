@@ -23,8 +23,6 @@ from meffex.journal.replicated.store import Snapshot
 
 STANDING_BY: Final = "standing by: another process holds the lease"
 
-_RENEWALS_PER_TERM: Final = 8
-_LOOKS_PER_TERM: Final = 40
 _CLOSING_S: Final = 1.0
 _HINDERED_S: Final = 5.0  # long enough for a twin that was started at the same time to take the lease
 
@@ -71,7 +69,7 @@ class ReplicatedJournal(ReplicatedReader, Journal):
             try:
                 if objection := await self._take_lease():
                     self._set_trouble("role", objection)
-                    await asyncio.sleep(self._lease.term_s / _LOOKS_PER_TERM)
+                    await asyncio.sleep(self._lease.look_every_s)
                 elif after and await is_written_by(self._store, after, self._writer):
                     break
                 else:
@@ -252,7 +250,7 @@ class ReplicatedJournal(ReplicatedReader, Journal):
             self._set_trouble("lease", "")
             if now_s() >= held_until_s:
                 self._announce_confirmed()
-            await asyncio.sleep(self._lease.term_s / _RENEWALS_PER_TERM)
+            await asyncio.sleep(self._lease.renew_every_s)
 
     async def _release_lease(self) -> None:
         try:

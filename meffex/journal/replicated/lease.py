@@ -12,7 +12,7 @@ from contextlib import suppress
 from typing import Final
 
 from meffex.journal.base import JournalError
-from meffex.journal.replicated.link import WRONG_SEQUENCE, Refused, Unavailable
+from meffex.journal.replicated.link import REQUEST_TIMEOUT_S, WRONG_SEQUENCE, Refused, Unavailable
 from meffex.journal.replicated.store import Store
 
 _KEY: Final = "lease"
@@ -29,6 +29,9 @@ def now_s() -> float:
 class Lease:
     def __init__(self, store: Store, writer: int, term_s: float) -> None:
         self.term_s = term_s
+        # Capped, so that under a long lease a standby still keeps up, and takes a released one at once.
+        self.renew_every_s = min(term_s / 8, 0.5)
+        self.look_every_s = min(term_s / 40, 0.1)
         self._store = store
         self._writer = writer
         self._revision = 0
@@ -68,13 +71,13 @@ class Lease:
             first_revision = first_revision or self._revision
             if self._revision != first_revision:
                 return False
-            await asyncio.sleep(self.term_s / 40)
+            await asyncio.sleep(self.look_every_s)
         return True
 
     async def watch(self) -> None:
         """Keep counting the holder's silence, until cancelled, while the standby is held up elsewhere."""
         while True:
-            await asyncio.sleep(self.term_s / 8)
+            await asyncio.sleep(self.renew_every_s)
             with suppress(Unavailable, JournalError):
                 value, revision = await self._store.get(_KEY)
                 if value is not None and value["holder"] != self._writer:
@@ -109,8 +112,9 @@ class Lease:
     async def _write(self) -> bool:
         sent_s = now_s()
         value = {"holder": self._writer, "term_s": self.term_s}
+        timeout_s = min(self.term_s / 4, REQUEST_TIMEOUT_S)
         try:
-            self._revision = await self._store.put(_KEY, value, self._revision, timeout_s=self.term_s / 4)
+            self._revision = await self._store.put(_KEY, value, self._revision, timeout_s)
         except Refused as refusal:
             if refusal.number == WRONG_SEQUENCE:
                 return False
