@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from meffex.cli import ctl, dictionary, journal, load, log, reconcile, report, serve, settings, trade
+from meffex.cli import certify, ctl, dictionary, journal, load, log, reconcile, report, serve, settings, trade
 from meffex.config.errors import SettingsError
 from meffex.journal.base import JournalError
 
@@ -25,6 +25,7 @@ for command in (
     settings.check,
     settings.password,
     dictionary.dictionary,
+    certify.certify,
     load.load,
     log.log,
     report.report,

@@ -9,6 +9,8 @@ from typing import Annotated
 
 import typer
 
+from meffex.model.text import escaped
+
 
 class FixVersion(StrEnum):
     FIXT = "5.0"
@@ -39,7 +41,6 @@ def trade(
 ) -> None:
     """Trade from a terminal or a script, as in `meffex trade buy 1 front`. `meffex trade help` lists the commands."""
     from meffex.cli.terminal.commands import help_lines
-    from meffex.cli.terminal.display import safe
     from meffex.cli.terminal.shell import FixHook, run_terminal
     from meffex.cli.terminal.words import Mistake
     from meffex.client import Booking, Client
@@ -64,7 +65,7 @@ def trade(
     try:
         worked = asyncio.run(run_terminal(make_client, member, " ".join(command or ()), show_fix))
     except (Mistake, ValueError) as error:
-        sys.exit(f"meffex: {safe(str(error))}")
+        sys.exit(f"meffex: {escaped(str(error))}")
     raise typer.Exit(0 if worked else 1)
 
 

@@ -19,6 +19,7 @@ from meffex.model.reasons import Reason
 
 _PLACE: Final = re.compile(r"trades in partition (\S+) at (\S+:\d+)")
 _EVENT_ANSWERS: Final = ("8", "AI", "W", "f")  # answers that may also be news of an order, an RFQ or a subscription
+_STILL_OPEN: Final = "still open"
 _NOTICES_REMEMBERED: Final = 10_000
 
 
@@ -209,7 +210,13 @@ class Switchboard:
         self._notices[key] = event
         if len(self._notices) > _NOTICES_REMEMBERED:
             del self._notices[next(iter(self._notices))]
+        if isinstance(event, e.RfqChanged) and event.text == _STILL_OPEN:
+            return event.state in ((before.state,) if isinstance(before, e.RfqChanged) else self._first_states(event))
         return before == event
+
+    def _first_states(self, change: e.RfqChanged) -> tuple[str, ...]:
+        """What a recipient knows from the request itself."""
+        return ("indicative", "requested") if (e.RfqAsked, change.id) in self._notices else ()
 
     def connected(self, session: Session) -> None:
         if session in self._lost:

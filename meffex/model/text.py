@@ -11,4 +11,9 @@ def readable(text: str) -> str:
 
 def printable(text: str) -> str:
     """Readable, with control characters escaped, so that it can neither start a line nor drive a terminal."""
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in readable(text))
+    return escaped(readable(text))
+
+
+def escaped(text: str) -> str:
+    """As `printable`, for text that is already readable."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)

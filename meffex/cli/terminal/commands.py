@@ -6,11 +6,11 @@ from decimal import Decimal
 from typing import Final, NamedTuple
 
 from meffex.cli.terminal import book_commands as book
-from meffex.cli.terminal import display
 from meffex.cli.terminal import off_book_commands as off_book
 from meffex.cli.terminal.desk import Desk
 from meffex.cli.terminal.words import Misspoken, Mistake, Words, read_price, suggestion
 from meffex.client import Disconnected, Refused
+from meffex.model.text import escaped
 
 
 class Quit(Exception):
@@ -114,11 +114,11 @@ async def run_command(desk: Desk, text: str) -> str:
     try:
         await _command(name).run(desk, words)
     except Misspoken as mistake:
-        return f"{display.safe(str(mistake))}\nUsage: {name} {_command(name).usage}".strip()
+        return f"{escaped(str(mistake))}\nUsage: {name} {_command(name).usage}".strip()
     except Refused as refusal:
-        return display.safe(f"Refused: {refusal}")
+        return escaped(f"Refused: {refusal}")
     except (Mistake, Disconnected, TimeoutError, ValueError) as error:
-        return display.safe(str(error))
+        return escaped(str(error))
     finally:
         desk.catch_up()
     return ""

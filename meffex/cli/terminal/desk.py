@@ -10,6 +10,7 @@ from typing import Final, Generic, TypeVar
 from meffex import client as c
 from meffex.cli.terminal import display
 from meffex.cli.terminal.words import Mistake, suggestion
+from meffex.model.text import escaped
 
 T = TypeVar("T")
 
@@ -72,7 +73,7 @@ class Desk:
 
     def say(self, *lines: str) -> None:
         for line in lines:
-            self._say(display.safe(line))
+            self._say(escaped(line))
 
     def show_fix(self, direction: str, text: str) -> None:
         """Without the heartbeats, and the barrier that follows every request."""

@@ -14,11 +14,6 @@ _HAPPENED: Final = {
 }
 
 
-def safe(text: str) -> str:
-    """Other members' and supervision's words must not drive the terminal."""
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
-
-
 def table(rows: Sequence[Sequence[object]], right: bool = False) -> list[str]:
     cells = [[_cell(value) for value in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
@@ -82,7 +77,8 @@ def report(event: c.TradeReport) -> str:
     what = terms(None, event.quantity, event.symbol, event.price)
     parties = f"{event.buyer or 'another member'} buys from {event.seller or 'another member'}"
     hint = f"; `confirm {event.trade_id}` or `decline {event.trade_id}`" if event.state == "to_confirm" else ""
-    return f"Trade {event.trade_id} {event.state.replace('_', ' ')}: {what}, {parties}{reason(event.code, event.text)}{hint}"
+    state = event.state.replace("_", " ")
+    return f"Trade {event.trade_id} {state}: {what}, {parties}{reason(event.code, event.text)}{hint}"
 
 
 def other(event: c.Event) -> str:
