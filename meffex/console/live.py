@@ -59,11 +59,11 @@ class Live:
         self._listing_version, self._listing = "", b""
 
     def listing(self) -> bytes:
-        """Every contract, for the page to search by itself."""
-        if not self._listing:
-            rows = [screen.listing_row(market.contract) for market in self._core.exchange.markets.values()]
-            self._listing = json.encode({"version": self._version(), "contracts": rows})
-        return self._listing
+        """Every contract, for the page to search by itself, and those that have a price now."""
+        markets = self._core.exchange.markets.values()
+        self._listing = self._listing or json.encode([screen.listing_row(market.contract) for market in markets])
+        active = [market.symbol for market in markets if screen.is_active(market)]
+        return json.encode({"version": self._version(), "contracts": Raw(self._listing), "active": active})
 
     def _version(self) -> str:
         self._listing_version = self._listing_version or secrets.token_hex(4)

@@ -9,6 +9,7 @@ from meffex.venue.core import Core
 
 BUSY_COMMANDS_PER_S: Final = 1_000
 _SAMPLE_S: Final = 0.2
+_CALM_AFTER_S: Final = 1.0  # load comes in bursts
 _REST_PER_WORK: Final = 40  # so that reading the journal takes a fortieth of a busy venue's time
 _LONGEST_REST_S: Final = 1.0
 _READING_S_PER_BYTE: Final = 1e-9  # an estimate: the loop runs other work during a read, so it cannot be timed
@@ -21,16 +22,17 @@ class Pace:
         self._core = core
         self._sampled_s = time.monotonic()
         self._commands = core.pipeline.commands_run
-        self._busy = False
+        self._busy_until_s = 0.0
 
     @property
     def busy(self) -> bool:
         now_s = time.monotonic()
         if now_s - self._sampled_s >= _SAMPLE_S:
             commands = self._core.pipeline.commands_run
-            self._busy = commands - self._commands > BUSY_COMMANDS_PER_S * (now_s - self._sampled_s)
+            if commands - self._commands > BUSY_COMMANDS_PER_S * (now_s - self._sampled_s):
+                self._busy_until_s = now_s + _CALM_AFTER_S
             self._sampled_s, self._commands = now_s, commands
-        return self._busy
+        return now_s < self._busy_until_s
 
     async def backwards(self, last: int, first: int) -> AsyncGenerator[tuple[int, bytes], None]:
         """The kept commits from `last` down to `first`, with a rest after each slice for the time its reader took."""

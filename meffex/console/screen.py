@@ -22,6 +22,10 @@ def listing_row(contract: Contract) -> tuple[str, str, str, str, str]:
     return contract.symbol, contract.description, contract.kind, contract.underlying, format_price(contract.tick)
 
 
+def is_active(market: Market) -> bool:
+    return bool(market.tally.volume or market.bids.top(1) or market.offers.top(1))
+
+
 def watch_row(market: Market) -> Section:
     depth, day = market.depth(), market.statistics()
     indicative = None if depth.indicative is None else depth.indicative.price

@@ -30,10 +30,20 @@ let pointed = null; // the start of the bar under the pointer or the keyboard's 
 
 export function drawChart(figures, chart, readingHistory) {
   day = figures;
-  bars = (chart?.bars ?? []).map(([start, open, high, low, close, volume]) => ({ start, open, high, low, close, volume }));
+  bars = (chart?.bars ?? []).map(([start, open, high, low, close, volume]) => ({
+    start,
+    open,
+    high,
+    low,
+    close,
+    volume,
+  }));
   const seconds = chart?.width_us / 1e6;
   setText(byId("bar-width"), bars.length ? `${seconds < 60 ? `${seconds} s` : `${seconds / 60} min`} bars` : "");
-  setNotice(byId("no-chart"), bars.length ? "" : readingHistory ? "Reading today's trades…" : "No price has been set today.");
+  setNotice(
+    byId("no-chart"),
+    bars.length ? "" : readingHistory ? "Reading today's trades…" : "No price has been set today.",
+  );
   draw();
 }
 
@@ -100,8 +110,16 @@ function drawBars() {
   const rise = (bar) => Math.ceil((bar.volume / largest) * (bottom - floor - 4));
   setAttribute(paths.line, "d", line);
   setAttribute(paths.area, "d", `${line}V${bottom}H${x(0)}Z`);
-  setAttribute(paths.range, "d", trace((bar, at) => `M${x(at)} ${y(bar.high)}V${y(bar.low)}`));
-  setAttribute(paths.volume, "d", trace((bar, at) => `M${x(at) - width / 2} ${bottom}v-${rise(bar)}h${width}V${bottom}Z`));
+  setAttribute(
+    paths.range,
+    "d",
+    trace((bar, at) => `M${x(at)} ${y(bar.high)}V${y(bar.low)}`),
+  );
+  setAttribute(
+    paths.volume,
+    "d",
+    trace((bar, at) => `M${x(at) - width / 2} ${bottom}v-${rise(bar)}h${width}V${bottom}Z`),
+  );
   const last = y(bars.at(-1).close);
   const dot = `M${x(bars.length - 1) - 3} ${last}a3 3 0 1 0 6 0a3 3 0 1 0 -6 0`;
   setAttribute(paths.mark, "d", `${dot}M${right + 2} ${last - 8}H${size.width - 2}v16H${right + 2}Z`);

@@ -1,7 +1,7 @@
 // The market clock between frames: it runs at the venue's speed, and stands still when it is manual or out of touch.
 
 import { byId, setNotice, setText } from "./dom.js";
-import { isCurrent, onSections, screen } from "./feed.js";
+import { onSections, screen } from "./feed.js";
 import { date, time } from "./format.js";
 
 const TICK_MS = 250;
@@ -9,7 +9,7 @@ const listeners = [];
 let readAtMs = 0;
 
 export function marketMs() {
-  const runningMs = isCurrent() ? (performance.now() - readAtMs) * (screen.clock?.speed ?? 0) : 0;
+  const runningMs = screen.current ? (performance.now() - readAtMs) * (screen.clock?.speed ?? 0) : 0;
   return screen.now_us / 1000 + runningMs;
 }
 
@@ -18,7 +18,7 @@ export function onTick(listener) {
 }
 
 function tick() {
-  if (!screen.now_us || !isCurrent()) return;
+  if (!screen.now_us || !screen.current) return;
   setText(byId("clock-time"), time(marketMs() * 1000));
   setText(byId("clock-date"), date(marketMs() * 1000));
   for (const listener of listeners) listener();

@@ -5,10 +5,12 @@ import { NONE, count, duration, milliseconds, preciseTime, words } from "./forma
 import { priceIn } from "./listing.js";
 
 const reader = (value) => (typeof value === "function" ? value : (item) => item[value]);
-const column = (kind, write) => (title, value, more = {}) => {
-  const read = reader(value);
-  return { title, ...kind, text: (item) => write(read(item), item), ...more };
-};
+const column =
+  (kind, write) =>
+  (title, value, more = {}) => {
+    const read = reader(value);
+    return { title, ...kind, text: (item) => write(read(item), item), ...more };
+  };
 
 export const text = column({}, (value) => value);
 export const code = column({ class: "code" }, (value) => value);

@@ -9,8 +9,19 @@ let opened = 0;
 /** With `submit`, a button that submits the dialog's form to `onSubmit`. */
 export function openDialog({ title, content, submit, onSubmit, dismiss = "Cancel" }) {
   const heading = element("h2", { id: `dialog-${++opened}` }, title);
-  const footer = element("footer", {}, button(dismiss, () => dialog.close(), { class: "dismiss" }), submit);
-  const form = element("form", { autocomplete: "off" }, heading, element("div", { class: "content" }, ...content), footer);
+  const footer = element(
+    "footer",
+    {},
+    button(dismiss, () => dialog.close(), { class: "dismiss" }),
+    submit,
+  );
+  const form = element(
+    "form",
+    { autocomplete: "off" },
+    heading,
+    element("div", { class: "content" }, ...content),
+    footer,
+  );
   const dialog = element("dialog", { "aria-labelledby": heading.id, onkeydown: keepFocus }, form);
   dialog.addEventListener("close", () => dialog.remove());
   form.addEventListener("submit", (event) => {

@@ -37,6 +37,8 @@ export function setNotice(node, text) {
 
 /** Where a key moves to in a list of `count` rows; undefined for any other key. */
 export function rowAfterKey(key, at, count, page) {
-  const wanted = { ArrowDown: at + 1, ArrowUp: at - 1, PageDown: at + page, PageUp: at - page, Home: 0, End: count }[key];
+  const wanted = { ArrowDown: at + 1, ArrowUp: at - 1, PageDown: at + page, PageUp: at - page, Home: 0, End: count }[
+    key
+  ];
   return wanted === undefined || !count ? undefined : Math.max(0, Math.min(count - 1, wanted));
 }

@@ -5,8 +5,11 @@ const FIRST_RETRY_MS = 250;
 const LONGEST_RETRY_MS = 3000;
 const SILENCE_MS = 6000;
 
-/** The latest of every section, and `link`: "connecting", "live" or "lost". */
-export const screen = { link: "connecting", status: { trouble: "", frame_s: 0.25 } };
+/**
+ * The latest of every section. Besides: `link` is "connecting", "live" or "lost", `current` says that it is live and the
+ * venue is open, and `outages` counts the losses, after any of which the venue may have another journal.
+ */
+export const screen = { link: "connecting", current: false, outages: 0, status: { trouble: "", frame_s: 0.25 } };
 
 const listeners = [];
 const onScreen = { symbol: "", watch: [], trades: "" };
@@ -55,17 +58,18 @@ function connect() {
 }
 
 function receive(frame) {
-  if (!(frame.status ?? screen.status).trouble) {
+  const current = !(frame.status ?? screen.status).trouble;
+  if (current) {
     retryMs = FIRST_RETRY_MS;
     screen.heardAt = new Date();
   }
-  publish({ ...frame, link: "live" });
+  publish({ ...frame, link: "live", current });
   after(SILENCE_MS + screen.status.frame_s * 1000, lose);
 }
 
 function lose() {
   hangUp();
-  publish({ link: "lost" });
+  publish({ link: "lost", current: false, outages: screen.outages + 1 });
   after(retryMs, connect);
   retryMs = Math.min(retryMs * 2, LONGEST_RETRY_MS);
 }
@@ -82,7 +86,5 @@ function publish(frame) {
     if (names.some((name) => changed.has(name))) listener(screen);
   }
 }
-
-export const isCurrent = () => screen.link === "live" && !screen.status.trouble;
 
 document.addEventListener("visibilitychange", connect);

@@ -1,4 +1,4 @@
-// The kinds of field in a control's form, and what each sends. Judging a value is left to the venue, which says why.
+// What controls are made of: the kinds of field, and what each sends. The venue judges the values, and says why.
 //
 // A field has a `name` and a `label`. It may be `required`, have a `hint` or an `initial` value, be shown only
 // `when(values)`, `parse(text)` what is typed, and `suggest()` values once or `suggestAsTyped(text)`.
@@ -8,7 +8,9 @@ import { contracts, search } from "./listing.js";
 
 const MOST_SUGGESTIONS = 30;
 
-const kind = (defaults) => (name, label, more = {}) => ({ name, label, ...defaults, ...more });
+const kind =
+  (defaults) =>
+  (name, label, more = {}) => ({ name, label, ...defaults, ...more });
 const asWhole = (given) => (/^-?\d{1,15}$/.test(given) ? Number(given) : given);
 
 export const text = kind({});
@@ -41,7 +43,10 @@ const namesIn = (route, key) => async () => (await read(route, { limit: 1000 }))
 
 export const contract = text("symbol", "Contract", {
   required: true,
-  suggestAsTyped: (given) => search(given).slice(0, MOST_SUGGESTIONS).map((found) => found.symbol),
+  suggestAsTyped: (given) =>
+    search(given)
+      .slice(0, MOST_SUGGESTIONS)
+      .map((found) => found.symbol),
 });
 export const underlying = text("underlying", "Underlying", {
   required: true,
@@ -51,3 +56,7 @@ export const member = text("member", "Member", { required: true, suggest: namesI
 export const session = text("session", "Session", { required: true, suggest: namesIn("sessions", "id") });
 export const trade = text("trade", "Trade", { required: true });
 export const reason = text("reason", "Reason", { hint: "Members are told it" });
+export const REQUIRED = { required: true };
+
+export const control = (title, about, path, fields, more = {}) => ({ title, about, path, fields, ...more });
+export const drastic = (confirm) => ({ danger: true, confirm });

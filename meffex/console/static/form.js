@@ -22,16 +22,19 @@ export const rowControl = (name, label, given, when) => ({
   run: (item) => openControl(name, given(item)),
 });
 
+/** `given.subject` says in words which row it is about: in a live table, rows move under the pointer. */
 export function openControl(name, given = {}) {
   if (!mayAct()) return;
   const control = CONTROLS[name];
   const entries = control.fields.map((field) => entryFor(field, given[field.name] ?? field.initial));
   const problem = element("p", { class: "problem", role: "alert", hidden: true });
   const submit = element("button", { class: control.danger ? "primary danger" : "primary" }, control.title);
+  const about = element("p", { class: "note" }, control.about);
+  const subject = given.subject && element("p", { class: "code" }, given.subject);
   let sending = false;
   const dialog = openDialog({
     title: control.title,
-    content: [element("p", { class: "note" }, control.about), ...entries.map((entry) => entry.row), problem],
+    content: [about, subject, ...entries.map((entry) => entry.row), problem],
     submit,
     async onSubmit() {
       if (sending) return;

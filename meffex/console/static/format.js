@@ -49,6 +49,9 @@ export function duration(seconds) {
 
 /** `xrolling_fx` as `xRolling FX`, `stop_limit` as `Stop limit`. */
 export function words(code) {
-  const text = code.split("_").map((word) => SPELLINGS[word] ?? word).join(" ");
+  const text = code
+    .split("_")
+    .map((word) => SPELLINGS[word] ?? word)
+    .join(" ");
   return text.startsWith("xR") ? text : text.charAt(0).toUpperCase() + text.slice(1);
 }

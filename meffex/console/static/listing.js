@@ -1,4 +1,5 @@
 // Every listed contract, fetched again when the venue says that the list has changed, and the search over it.
+// Those that were quoted or traded at that moment come first. The order then holds still.
 
 import { onSections, screen } from "./feed.js";
 import { decimalsOf, price, words } from "./format.js";
@@ -42,20 +43,22 @@ function take(listing) {
     decimals: decimalsOf(tick),
     text: `${symbol} ${underlying} ${words(kind)} ${description}`.toLowerCase(),
   }));
+  const active = new Set(listing.active);
+  contracts.sort((one, other) => active.has(other.symbol) - active.has(one.symbol));
   bySymbol = new Map(contracts.map((contract) => [contract.symbol, contract]));
   for (const listener of listeners) listener();
 }
 
 async function refresh() {
-  if (fetching || !screen.listing || screen.listing === version) return;
+  if (fetching || !screen.current || screen.listing === version) return;
   fetching = true;
   const response = await fetch("api/v1/console/contracts").catch(() => null);
   const listing = response?.ok && (await response.json().catch(() => null));
   if (listing) take(listing);
   setTimeout(() => {
     fetching = false;
-    if (screen.link === "live") refresh();
+    refresh();
   }, REST_MS);
 }
 
-onSections(["listing", "link"], refresh);
+onSections(["listing", "current"], refresh);

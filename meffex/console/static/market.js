@@ -45,7 +45,9 @@ export function startMarket() {
     remember();
   });
   onSections(["figures", "book"], ({ figures, book }) => drawLadder(figures, book));
-  onSections(["figures", "chart", "reading_history"], () => drawChart(screen.figures, screen.chart, screen.reading_history));
+  onSections(["figures", "chart", "reading_history"], () =>
+    drawChart(screen.figures, screen.chart, screen.reading_history),
+  );
   onSections(["trades", "rfqs", "reading_history"], drawLists);
   onListing(drawLists);
   allTrades.addEventListener("change", () => {

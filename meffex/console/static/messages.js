@@ -11,15 +11,22 @@ import { Table } from "./table.js";
 const ENOUGH = 50;
 const MOST_CALLS = 10; // in one search; each call reads only so much of the journal
 const MOST_KEPT = 300;
-const SELECTIONS = [["all", "Every message"], ["quiet", "No heartbeats or market data"], ["refusals", "Refusals only"]];
+const SELECTIONS = [
+  ["all", "Every message"],
+  ["quiet", "No heartbeats or market data"],
+  ["refusals", "Refusals only"],
+];
 const SUMMARY_TAGS = [11, 131, 117, 571, 262, 112, 150, 297, 55, 54, 38, 44, 32, 31, 7, 16, 36, 45, 148, 58];
+const SAID_BARE = [55, 58, 148];
 
 const fieldOf = (message, wanted) => message.fields.find(([tag]) => tag === wanted);
 
 function summary(message) {
   const refusal = message.refusal && fieldOf(message, 58);
   const fields = SUMMARY_TAGS.map((tag) => fieldOf(message, tag)).filter((field) => field && field !== refusal);
-  const parts = fields.map(([, name, value, meaning]) => meaning || `${name}=${value}`);
+  const parts = fields.map(
+    ([tag, name, value, meaning]) => meaning || (SAID_BARE.includes(tag) ? value : `${name}=${value}`),
+  );
   return (refusal ? [refusal[2], ...parts] : parts).join(" · ");
 }
 
@@ -67,7 +74,9 @@ export class MessagesPanel extends Panel {
     this.selection = selection;
     this.follow = element("input", { type: "checkbox", checked: true });
     this.more = button("Older", () => this.#askOlder(), { disabled: true });
-    this.header.append(element("div", { class: "buttons" }, element("label", { class: "check" }, this.follow, "Follow"), this.more));
+    this.header.append(
+      element("div", { class: "buttons" }, element("label", { class: "check" }, this.follow, "Follow"), this.more),
+    );
     this.table = new Table(this.section, {
       label: "Messages",
       key: (message) => message.id,
@@ -78,14 +87,19 @@ export class MessagesPanel extends Panel {
       },
       columns: [
         moment("Time", "wall_us"),
-        text("Way", (message) => (message.sent ? "← out" : "→ in"), { tone: (message) => (message.sent ? "out" : "in") }),
+        text("Way", (message) => (message.sent ? "← out" : "→ in"), {
+          tone: (message) => (message.sent ? "out" : "in"),
+        }),
         text("Seq", (message) => fieldOf(message, 34)?.[2], { class: "number" }),
         code("35", (message) => fieldOf(message, 35)?.[2]),
         text("Message", "name"),
         wide("Summary", (message) => (message.summary ??= summary(message))),
       ],
     });
-    this.poller = new Poller(() => this.#ask(), (found, problem) => this.#take(found, problem));
+    this.poller = new Poller(
+      () => this.#ask(),
+      (found, problem) => this.#take(found, problem),
+    );
     selection.addEventListener("change", () => this.open(this.#session));
     this.follow.addEventListener("change", () => this.follow.checked && this.open(this.#session));
     this.open("");
@@ -130,6 +144,7 @@ export class MessagesPanel extends Panel {
   #take(found, problem) {
     setNotice(this.problem, problem);
     if (!found) return;
+    if (found.position < this.#reached?.after) return this.open(this.#session); // the venue has another journal
     if (this.#wantsOlder) {
       this.#messages = [...this.#messages, ...found.messages].slice(-MOST_KEPT);
       this.#older = found.older;
@@ -139,7 +154,10 @@ export class MessagesPanel extends Panel {
     }
     if (!this.#older && document.activeElement === this.more) this.table.scroller.focus();
     this.more.disabled = !this.#older;
-    this.table.update(this.#messages, this.#older ? "None lately. Older searches further back." : "The journal has no such message.");
+    this.table.update(
+      this.#messages,
+      this.#older ? "None lately. Older searches further back." : "The journal has no such message.",
+    );
   }
 
   /** The list never has a hole, and following stops rather than push out the message that is being read. */

@@ -3,6 +3,7 @@
 import { mayAct, read } from "./api.js";
 import { onTick } from "./clock.js";
 import { button, element, setHidden, setNotice, setText } from "./dom.js";
+import { screen } from "./feed.js";
 import { count } from "./format.js";
 import { Poller } from "./poller.js";
 import { Table } from "./table.js";
@@ -41,7 +42,14 @@ export function filterInput({ name, label, choices }) {
   const options = choices?.map(([value, text]) => element("option", { value }, text));
   return options
     ? element("select", { name, "aria-label": label }, ...options)
-    : element("input", { name, type: "search", size: 12, placeholder: label, "aria-label": label, spellcheck: "false" });
+    : element("input", {
+        name,
+        type: "search",
+        size: 12,
+        placeholder: label,
+        "aria-label": label,
+        spellcheck: "false",
+      });
 }
 
 export class ListPanel extends Panel {
@@ -49,6 +57,7 @@ export class ListPanel extends Panel {
   #cursors = []; // of the pages after the first, up to the one shown
   #next = null;
   #answer = null;
+  #outages = 0;
   #typing = 0;
   #said = "Loading…";
 
@@ -66,7 +75,11 @@ export class ListPanel extends Panel {
     this.forward = button("Next", () => this.#turn([...this.#cursors, this.#next]), { hidden: true });
     this.header.append(element("div", { class: "buttons" }, this.back, this.forward, ...buttons));
     this.table = new Table(this.section, { label: title, actions: mayAct() ? actions : [], ...table });
-    this.poller = new Poller(() => this.#ask(), (answer, problem) => this.#take(answer, problem), slowness);
+    this.poller = new Poller(
+      () => this.#ask(),
+      (answer, problem) => this.#take(answer, problem),
+      slowness,
+    );
     this.header.addEventListener("input", () => {
       clearTimeout(this.#typing);
       this.#typing = setTimeout(() => this.restart(), TYPING_MS);
@@ -101,7 +114,7 @@ export class ListPanel extends Panel {
 
   async #ask() {
     const route = valueOf(this.route);
-    const known = this.onlyGrows && this.#answer;
+    const known = this.onlyGrows && this.#outages === screen.outages && this.#answer;
     if (known?.items?.length) {
       if (!this.onFirstPage || !(await read(route, { after: known.items[0].id, limit: 1 })).items.length) return known;
     }
@@ -117,11 +130,15 @@ export class ListPanel extends Panel {
   #take(answer, problem) {
     this.items = !answer ? [] : this.rows ? this.rows(answer) : (answer.items ?? answer);
     this.#answer = answer;
+    this.#outages = screen.outages;
     this.#next = answer?.next;
     this.#said = problem ? "" : this.#whyEmpty();
     const paged = Boolean(this.#next || this.#cursors.length);
     setText(this.note, paged ? `page ${this.#cursors.length + 1}` : this.items.length ? count(this.items.length) : "");
-    for (const [control, usable] of [[this.back, this.#cursors.length], [this.forward, this.#next]]) {
+    for (const [control, usable] of [
+      [this.back, this.#cursors.length],
+      [this.forward, this.#next],
+    ]) {
       if (!usable && document.activeElement === control) this.table.scroller.focus();
       setHidden(control, !paged);
       control.disabled = !usable;

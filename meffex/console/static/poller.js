@@ -1,6 +1,6 @@
 // Keeps a private panel fresh by asking again, one call at a time, while it is in sight and the venue is in touch.
 
-import { isCurrent, onSections, screen } from "./feed.js";
+import { onSections, screen } from "./feed.js";
 
 const REST_MS = 1000;
 const BUSY_REST_MS = 5000;
@@ -27,9 +27,12 @@ export class Poller {
   async refresh() {
     clearTimeout(this.#timer);
     const round = ++this.#round;
-    if (!running.has(this) || document.hidden || !isCurrent()) return;
+    if (!running.has(this) || document.hidden || !screen.current) return;
     const startedMs = performance.now();
-    const [answer, problem] = await this.ask().then((found) => [found, ""], (error) => [null, error.message]);
+    const [answer, problem] = await this.ask().then(
+      (found) => [found, ""],
+      (error) => [null, error.message],
+    );
     if (round !== this.#round) return;
     const busyRestMs = Math.max(BUSY_REST_MS, (performance.now() - startedMs) * REST_PER_WAIT);
     const restMs = screen.status.busy ? Math.min(busyRestMs, LONGEST_REST_MS) : REST_MS;
@@ -42,5 +45,5 @@ export function refreshAll() {
   for (const poller of running) poller.refresh();
 }
 
-onSections(["link", "status"], refreshAll);
+onSections(["current"], refreshAll);
 document.addEventListener("visibilitychange", refreshAll);

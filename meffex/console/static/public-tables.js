@@ -38,8 +38,12 @@ export function drawTape(trades, allContracts, readingHistory) {
 }
 
 function responses(rfq, wanted) {
-  const shown = ({ price, quantity }) => `${quantity === null ? "avg" : count(quantity)} @ ${priceIn(rfq.symbol, price)}`;
-  return rfq.quotes.filter((quote) => quote.side === wanted).map(shown).join(", ");
+  const shown = ({ price, quantity }) =>
+    `${quantity === null ? "avg" : count(quantity)} @ ${priceIn(rfq.symbol, price)}`;
+  return rfq.quotes
+    .filter((quote) => quote.side === wanted)
+    .map(shown)
+    .join(", ");
 }
 
 const rfqs = new Table(byId("firm-rfqs"), {

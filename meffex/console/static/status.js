@@ -1,7 +1,7 @@
 // Says whether what the screen shows is current, and why not.
 
 import { byId, setNotice, setText } from "./dom.js";
-import { isCurrent, onSections } from "./feed.js";
+import { onSections } from "./feed.js";
 import { time } from "./format.js";
 
 function state({ link, status, heardAt }) {
@@ -14,10 +14,10 @@ function state({ link, status, heardAt }) {
 export function startStatus() {
   onSections(["link", "status"], (screen) => {
     const [word, notice] = state(screen);
-    setText(byId("link"), word, isCurrent() ? "link live" : "link");
-    byId("link").title = isCurrent() ? `Updated at most every ${screen.status.frame_s} s` : "";
+    setText(byId("link"), word, screen.current ? "link live" : "link");
+    byId("link").title = screen.current ? `Updated at most every ${screen.status.frame_s} s` : "";
     setNotice(byId("banner"), notice);
     setText(byId("venue"), screen.status.venue ?? "");
-    document.body.classList.toggle("stale", !isCurrent());
+    document.body.classList.toggle("stale", !screen.current);
   });
 }

@@ -19,13 +19,10 @@ export class Table {
     Object.assign(this, { columns, key, actions, rowClass, choose });
     const headings = columns.map((column) => element("th", { scope: "col", class: column.class }, column.title));
     if (actions.length) headings.push(element("th", { scope: "col", "aria-label": "Actions" }));
-    this.body = element("tbody", {
-      onkeydown: (event) => this.#onKey(event),
-      onfocusin: (event) => this.#makeCurrent(event.target.closest("tr"), true),
-    });
+    this.body = element("tbody", { onfocusin: (event) => this.#makeCurrent(event.target.closest("tr"), true) });
     const head = element("thead", {}, element("tr", {}, ...headings));
     const table = element("table", { class: "rows", "aria-label": label }, head, this.body);
-    this.scroller = element("div", { class: "scroll", tabindex: -1 }, table);
+    this.scroller = element("div", { class: "scroll", tabindex: -1, onkeydown: (event) => this.#onKey(event) }, table);
     this.notice = element("p", { class: "empty", hidden: true });
     panel.append(this.scroller, this.notice);
   }
@@ -41,7 +38,7 @@ export class Table {
       setAttribute(row, "class", this.rowClass(items[at]));
       if (this.actions.length) this.#showActions(row, items[at]);
     });
-    if (!this.#current?.isConnected && rows.length) this.#makeCurrent(rows[0], false);
+    if (!this.#current?.parentNode && rows.length) this.#makeCurrent(rows[0], false);
     if (focused && (document.activeElement !== focused || focused.hidden)) {
       const heir = rows[Math.min(focusedAt, rows.length - 1)] ?? this.scroller;
       (focused.isConnected && !focused.hidden ? focused : heir).focus({ preventScroll: true });
@@ -115,7 +112,7 @@ export class Table {
 
   #onKey(event) {
     const rows = this.body.rows;
-    const to = rowAfterKey(event.key, event.target.closest("tr").sectionRowIndex, rows.length, PAGE);
+    const to = rowAfterKey(event.key, event.target.closest("tr")?.sectionRowIndex ?? -1, rows.length, PAGE);
     if (to === undefined) return;
     event.preventDefault();
     rows[to].focus({ preventScroll: true });

@@ -42,11 +42,13 @@ export function openView(name) {
   if (hadFocus) views.get(name).tab.focus();
 }
 
+/** The focus goes to the view's first list, so that the arrows work at once. */
 export function openViewNumber(number) {
   const name = [...views.keys()][number - 1];
   if (!name) return;
   openView(name);
-  views.get(name).tab.focus();
+  const { panel, tab } = views.get(name);
+  (panel.querySelector(".scroll") ?? panel.querySelector("button:enabled") ?? tab).focus();
 }
 
 function setFront({ tab, panel, setActive }, inFront) {
@@ -57,9 +59,10 @@ function setFront({ tab, panel, setActive }, inFront) {
 }
 
 function step(event, name) {
-  const at = [...views.keys()].indexOf(name);
+  const names = [...views.keys()];
+  const at = names.indexOf(name);
   const to = { ArrowRight: at + 1, ArrowLeft: at - 1, Home: 0, End: -1 }[event.key];
   if (to === undefined) return;
   event.preventDefault();
-  openViewNumber(((to + views.size) % views.size) + 1);
+  openView(names.at(to % names.length));
 }

@@ -7,7 +7,9 @@ import { element } from "./dom.js";
 export async function showTerms(symbol) {
   if (!symbol) return;
   try {
-    const { reference, theoretical, auction_price, legs, terms } = await read(`contracts/${encodeURIComponent(symbol)}`);
+    const { reference, theoretical, auction_price, legs, terms } = await read(
+      `contracts/${encodeURIComponent(symbol)}`,
+    );
     const ratios = legs.map((leg) => `${leg.ratio > 0 ? "+" : ""}${leg.ratio} ${leg.symbol}`).join(", ");
     const lines = Object.entries({ reference, theoretical, auction_price, legs: ratios, ...terms })
       .filter(([, value]) => value !== null && value !== "")

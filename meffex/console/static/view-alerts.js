@@ -30,7 +30,8 @@ function alertsPanel(onItems) {
 }
 
 function auditPanel() {
-  const given = (action) => Object.entries(action.arguments ?? {}).map(([name, value]) => `${name}=${JSON.stringify(value)}`);
+  const given = (action) =>
+    Object.entries(action.arguments ?? {}).map(([name, value]) => `${name}=${JSON.stringify(value)}`);
   return new ListPanel({
     title: "Audit trail",
     route: "audit",

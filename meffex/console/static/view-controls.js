@@ -17,6 +17,10 @@ function groupPanel([title, controls]) {
 }
 
 export function controlsView() {
-  const columns = element("div", { class: "columns" }, ...Object.entries(GROUPS).map((group) => groupPanel(group).section));
+  const columns = element(
+    "div",
+    { class: "columns" },
+    ...Object.entries(GROUPS).map((group) => groupPanel(group).section),
+  );
   return gridView("controls", [{ section: columns }]);
 }

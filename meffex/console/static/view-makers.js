@@ -10,7 +10,10 @@ const at = (title, name) => text(title, (item) => time(item[name]), { class: "co
 
 function withoutCredit({ verdicts }) {
   const reasons = Object.entries(verdicts).filter(([verdict, times]) => verdict !== "Credit" && times);
-  return reasons.sort((one, other) => other[1] - one[1]).map(([verdict, times]) => `${verdict} ${times}`).join(" · ");
+  return reasons
+    .sort((one, other) => other[1] - one[1])
+    .map(([verdict, times]) => `${verdict} ${times}`)
+    .join(" · ");
 }
 
 function scoresPanel(choose) {
@@ -27,7 +30,9 @@ function scoresPanel(choose) {
       number("Credits", "credits"),
       number("Possible", "possible"),
       text("%", (score) => score.percent ?? NONE, { class: "number", price: true }),
-      text("Complies", (score) => (score.compliant ? "Yes" : "No"), { tone: (score) => (score.compliant ? "good" : "bad") }),
+      text("Complies", (score) => (score.compliant ? "Yes" : "No"), {
+        tone: (score) => (score.compliant ? "good" : "bad"),
+      }),
       text("Now", (score) => score.now?.verdict ?? NONE, { tone: (score) => toneOf(score.now?.verdict) }),
       wide("Measurements without a credit", withoutCredit),
     ],
@@ -41,7 +46,8 @@ function runsPanel(chosen) {
     query: () => ({ symbol: chosen().symbol }),
     rows: ({ scores }) => scores.flatMap(({ symbol, runs }) => runs.map((run) => ({ ...run, symbol })).reverse()),
     slowness: 2,
-    empty: () => (chosen() ? "Nothing has been measured yet." : "Choose a score to see why each measurement counted or not."),
+    empty: () =>
+      chosen() ? "Nothing has been measured yet." : "Choose a score to see why each measurement counted or not.",
     key: (run) => run.first,
     columns: [
       at("From", "first"),
@@ -58,7 +64,8 @@ function runsPanel(chosen) {
   });
 }
 
-const benefit = (one) => `${one.member}: ${one.credits} of ${one.possible}, ${one.earned ? `€${one.benefit}` : "no benefit"}`;
+const benefit = (one) =>
+  `${one.member}: ${one.credits} of ${one.possible}, ${one.earned ? `€${one.benefit}` : "no benefit"}`;
 const running = (period) => period.running;
 
 function fastMarketsPanel() {
@@ -87,7 +94,10 @@ function exclusionsPanel() {
     title: "Exclusions",
     route: "market-maker-exclusions",
     rows: (found) => [...found.exceptional_circumstances, ...found.technical_problems],
-    buttons: [controlButton("exceptional", undefined, "Exceptional"), controlButton("technical", undefined, "Technical")],
+    buttons: [
+      controlButton("exceptional", undefined, "Exceptional"),
+      controlButton("technical", undefined, "Technical"),
+    ],
     slowness: 2,
     empty: "No exceptional circumstances or technical problems.",
     key: (one) => `${one.member} ${one.underlying}`,
@@ -97,8 +107,18 @@ function exclusionsPanel() {
       wide("Cause", (one) => (one.member ? "Technical problems" : "Exceptional circumstances")),
     ],
     actions: [
-      rowControl("endTechnical", "End", (one) => one, (one) => one.member),
-      rowControl("endExceptional", "End", (one) => one, (one) => !one.member),
+      rowControl(
+        "endTechnical",
+        "End",
+        (one) => one,
+        (one) => one.member,
+      ),
+      rowControl(
+        "endExceptional",
+        "End",
+        (one) => one,
+        (one) => !one.member,
+      ),
     ],
   });
 }

@@ -10,8 +10,10 @@ const started = text("Time", (item) => time(item.time), { class: "code dim" });
 
 function responses(rfq) {
   if (rfq.provider) return `${rfq.provider} won; ${count(rfq.filled)} executed`;
-  const quote = (one) => `${one.side === "buy" ? "bids" : "offers"} ${count(one.quantity)} @ ${priceIn(rfq.symbol, one.price)}`;
-  const line = ({ member, quotes, traded }) => `${member} ${[...quotes.map(quote), ...(traded ? ["traded"] : [])].join(", ")}`;
+  const quote = (one) =>
+    `${one.side === "buy" ? "bids" : "offers"} ${count(one.quantity)} @ ${priceIn(rfq.symbol, one.price)}`;
+  const line = ({ member, quotes, traded }) =>
+    `${member} ${[...quotes.map(quote), ...(traded ? ["traded"] : [])].join(", ")}`;
   return rfq.responses.map(line).join("\n");
 }
 
@@ -33,14 +35,17 @@ function rfqsPanel() {
       amount("Price", "price"),
       code("Requester", "requester"),
       code("QuoteReqID", "requester_id"),
-      code("Asked", (rfq) => rfq.recipients.join(" ") || "all"),
+      code("Asked", (rfq) => rfq.recipients.join(" "), { class: "code brief" }),
       prose("Responses", responses),
     ],
   });
 }
 
 function prearrangedPanel() {
-  const given = (report) => ({ trade: report.id });
+  const given = ({ id, buyer, seller, quantity, symbol, price }) => ({
+    trade: id,
+    subject: `${id}: ${buyer} buys ${count(quantity)} ${symbol} @ ${price} from ${seller}`,
+  });
   const awaitsUs = (report) => report.state === "awaiting_approval";
   return new ListPanel({
     title: "Pre-arranged trades",

@@ -1,14 +1,18 @@
 // FIX sessions, the drills on the chosen one, and its messages.
 
 import { code, number, text, wide } from "./columns.js";
-import { DRILLS, SESSIONS } from "./controls.js";
+import { DRILLS, SESSIONS } from "./controls-sessions.js";
 import { element } from "./dom.js";
 import { NONE, time } from "./format.js";
 import { controlButton } from "./form.js";
 import { FieldsPanel, MessagesPanel } from "./messages.js";
 import { ListPanel, gridView } from "./panel.js";
 
-const STATES = [["", "Logged on or away"], ["true", "Logged on"], ["false", "Away"]];
+const STATES = [
+  ["", "Logged on or away"],
+  ["true", "Logged on"],
+  ["false", "Away"],
+];
 
 export function sessionsView() {
   let chosen = "";
@@ -17,7 +21,10 @@ export function sessionsView() {
   const sessions = new ListPanel({
     title: "Sessions",
     route: "sessions",
-    filters: [{ name: "connected", label: "State", choices: STATES }, { name: "member", label: "Member" }],
+    filters: [
+      { name: "connected", label: "State", choices: STATES },
+      { name: "member", label: "Member" },
+    ],
     empty: "No member has logged on yet.",
     key: (session) => session.id,
     choose(session) {
@@ -40,7 +47,12 @@ export function sessionsView() {
   });
   const group = (label, controls) => {
     const buttons = Object.keys(controls).map((name) => controlButton(name, () => ({ session: chosen })));
-    return element("div", { class: "buttons", role: "group", "aria-label": label }, element("span", { class: "note" }, label), ...buttons);
+    return element(
+      "div",
+      { class: "buttons", role: "group", "aria-label": label },
+      element("span", { class: "note" }, label),
+      ...buttons,
+    );
   };
   sessions.section.append(element("footer", {}, group("Session", SESSIONS), group("Drills", DRILLS)));
   return gridView("sessions", [sessions, messages, fields]);

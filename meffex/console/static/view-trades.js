@@ -13,12 +13,19 @@ const party = (title, name) =>
   code(title, (trade) => [trade[name].session || trade[name].member, trade[name].client_id].join(" ").trim());
 
 function remarks(trade) {
-  const legs = trade.legs.map((leg) => `${leg.side} ${count(leg.quantity)} ${leg.symbol} @ ${priceIn(leg.symbol, leg.price)}`);
-  return [trade.state !== "registered" && words(trade.state), trade.deferred && "Deferred", ...legs].filter(Boolean).join(" · ");
+  const legs = trade.legs.map(
+    (leg) => `${leg.side} ${count(leg.quantity)} ${leg.symbol} @ ${priceIn(leg.symbol, leg.price)}`,
+  );
+  return [trade.state !== "registered" && words(trade.state), trade.deferred && "Deferred", ...legs]
+    .filter(Boolean)
+    .join(" · ");
 }
 
 function tradesPanel() {
-  const given = (trade) => ({ trade: trade.id });
+  const given = ({ id, buyer, seller, quantity, symbol, price }) => ({
+    trade: id,
+    subject: `${id}: ${buyer.member} bought ${count(quantity)} ${symbol} @ ${price} from ${seller.member}`,
+  });
   const stands = (trade) => trade.state !== "cancelled";
   return new ListPanel({
     title: "Trades today",

@@ -64,7 +64,10 @@ function filter() {
   body.style.height = `${found.length * ROW_PX}px`;
   setAttribute(grid, "aria-rowcount", found.length + 1);
   setText(byId("matches"), `${input.value ? `${count(found.length)} of ` : ""}${count(contracts.length)}`);
-  setNotice(byId("no-contracts"), found.length ? "" : contracts.length ? "No contract matches." : "No contract is listed.");
+  setNotice(
+    byId("no-contracts"),
+    found.length ? "" : contracts.length ? "No contract matches." : "No contract is listed.",
+  );
   if (first && isListed(chosen)) reveal();
   else draw();
 }
@@ -123,7 +126,8 @@ function fill(row, { symbol, decimals }, index) {
   const quote = screen.watched[symbol];
   const [, phase, bid, offer, last, moved, volume] = row.children;
   const percent = change(quote)?.percent;
-  if (quote.phase === "continuous") setText(phase, quote.fast_market ? "FAST" : "OPEN", quote.fast_market ? "warn" : "dim");
+  if (quote.phase === "continuous")
+    setText(phase, quote.fast_market ? "FAST" : "OPEN", quote.fast_market ? "warn" : "dim");
   else setText(phase, PHASE_WORDS[quote.phase], PHASE_TONES[quote.phase]);
   setText(bid, price(quote.bid, decimals), quote.bid ? "buy" : "dim");
   setText(offer, price(quote.offer, decimals), quote.offer ? "sell" : "dim");
