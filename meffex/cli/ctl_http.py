@@ -67,12 +67,9 @@ class Api:
                 raise ValueError
         except ValueError:
             raise CallFailed(f"{self.url} is not a venue's address; write one such as {DEMO_URL}") from None
-        opener = build_opener(_NoRedirects, ProxyHandler({} if _is_loopback(parts.hostname) else None))
-        if parts.scheme == "https":
-            secure = HTTPSHandler(context=self._tls())
-            secure.handler_order -= 1  # ahead of the default one
-            opener.add_handler(secure)
-        return opener
+        proxies = ProxyHandler({} if _is_loopback(parts.hostname) else None)
+        secure = [HTTPSHandler(context=self._tls())] if parts.scheme == "https" else []
+        return build_opener(_NoRedirects, proxies, *secure)
 
     def _tls(self) -> ssl.SSLContext:
         try:

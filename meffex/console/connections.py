@@ -1,12 +1,14 @@
 """Bounds on HTTP connections, which share the process's file descriptors with the FIX port."""
 
 import asyncio
+from itertools import count
 from typing import Final
 
 from uvicorn.protocols.http.h11_impl import H11Protocol
 
 MOST_CONNECTIONS: Final = 1_000
-_PATIENCE_S: Final = 10.0
+PATIENCE_S: Final = 10.0
+_ARRIVALS: Final = count()
 
 
 class BoundedProtocol(H11Protocol):
@@ -14,12 +16,12 @@ class BoundedProtocol(H11Protocol):
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         super().connection_made(transport)
-        self._opened_s = self.loop.time()
-        self._watch = self.loop.call_later(_PATIENCE_S, self._check, None)
+        self._arrival = next(_ARRIVALS)
+        self._watch = self.loop.call_later(PATIENCE_S, self._check, None)
         if len(self.connections) > MOST_CONNECTIONS:
             # The oldest idle one goes, which may be this one, so that idle connections cannot lock supervision out.
             idle = [one for one in self.connections if isinstance(one, BoundedProtocol) and one.is_idle()]
-            min(idle, key=lambda one: one._opened_s, default=self).transport.abort()
+            min(idle, key=lambda one: one._arrival, default=self).transport.abort()
 
     def connection_lost(self, exc: Exception | None) -> None:
         self._watch.cancel()
@@ -32,4 +34,4 @@ class BoundedProtocol(H11Protocol):
         if self.is_idle() and self.cycle is request_before:
             self.transport.abort()
         else:
-            self._watch = self.loop.call_later(_PATIENCE_S, self._check, self.cycle)
+            self._watch = self.loop.call_later(PATIENCE_S, self._check, self.cycle)

@@ -145,10 +145,11 @@ async def _recording(venue: Venue) -> AsyncIterator[None]:
     if venue.trouble:
         raise unavailable(venue.trouble)
     loop = asyncio.get_running_loop()
+    timer: asyncio.TimerHandle
 
     def watch() -> None:
         nonlocal timer
-        if venue.core.journal.trouble:
+        if venue.core.trouble:
             deadline.reschedule(loop.time())
         else:
             timer = loop.call_later(_WATCH_S, watch)
@@ -163,6 +164,6 @@ async def _recording(venue: Venue) -> AsyncIterator[None]:
                 raise
             await venue.core.released()
     except TimeoutError:
-        raise unavailable(f"{venue.trouble} A change asked for in this call may still take effect.") from None
+        raise unavailable(f"{venue.trouble} (a change asked for in this call may still take effect)") from None
     finally:
         timer.cancel()

@@ -1,6 +1,7 @@
 """The HTTP port, served by uvicorn on the venue's own loop."""
 
 import asyncio
+import socket
 from collections.abc import Generator
 from contextlib import contextmanager
 from typing import Final
@@ -16,6 +17,21 @@ _STOP_WAIT_S: Final = 1
 
 
 class _Server(uvicorn.Server):
+    def __init__(self, config: uvicorn.Config) -> None:
+        super().__init__(config)
+        self.stopping = asyncio.Event()
+
+    async def main_loop(self) -> None:
+        """uvicorn's own wakes ten times a second, to look for a stop and to keep a Date header."""
+        await self.stopping.wait()
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        """With nobody connected there is nothing to wait for."""
+        if self.server_state.connections or self.server_state.tasks:
+            await super().shutdown(sockets)
+        for server in self.servers:
+            server.close()
+
     @contextmanager
     def capture_signals(self) -> Generator[None, None, None]:
         """Signals are the venue's: it must log members out before anything stops."""
@@ -36,6 +52,7 @@ class Console:
             ws="none",
             proxy_headers=False,
             server_header=False,
+            date_header=False,
             timeout_graceful_shutdown=_STOP_WAIT_S,
         )
         config.load()
@@ -51,5 +68,5 @@ class Console:
 
     async def close(self) -> None:
         if self._task is not None:
-            self._server.should_exit = True
+            self._server.stopping.set()
             await self._task
