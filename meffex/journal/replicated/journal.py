@@ -24,6 +24,7 @@ from meffex.journal.replicated.store import Snapshot
 STANDING_BY: Final = "standing by: another process holds the lease"
 
 _CLOSING_S: Final = 1.0
+_UNRENEWED_S: Final = 4.0  # so that even under a long lease, an idle primary soon knows that its cluster is gone
 _HINDERED_S: Final = 5.0  # long enough for a twin that was started at the same time to take the lease
 
 
@@ -237,18 +238,19 @@ class ReplicatedJournal(ReplicatedReader, Journal):
             asyncio.get_running_loop().call_soon(self.on_confirmed)
 
     async def _keep_lease(self) -> None:
+        renewed_s = now_s()
         while self._failure is None:
             try:
                 held_until_s = self._lease.held_until_s
                 if not await self._lease.renew():
                     raise Deposed
             except (Unavailable, Refused) as error:
-                if not self._lease.is_held():
+                if not self._lease.is_held() or now_s() > renewed_s + _UNRENEWED_S:
                     self._set_trouble("lease", f"the lease cannot be renewed: {error}")
                 await asyncio.sleep(RETRY_S)
                 continue
             self._set_trouble("lease", "")
-            if now_s() >= held_until_s:
+            if (renewed_s := now_s()) >= held_until_s:
                 self._announce_confirmed()
             await asyncio.sleep(self._lease.renew_every_s)
 
