@@ -126,7 +126,7 @@ def test_the_cluster_has_one_active_venue_and_both_are_healthy(stack, tmp_path):
 def test_the_images_install_works_in_a_clean_environment_from_only_what_it_copies(tmp_path):
     source, prefix = tmp_path / "source", tmp_path / "prefix"
     source.mkdir()
-    variables = clean_environment(MEFFEX_COMPILE="0", PYTHONPATH="")
+    variables = clean_environment(MEFFEX_COMPILE="0", PYTHONPATH="", PIP_COMPILE="false")
     commands = []
     for keyword, rest in stages()[0]:
         *names, _ = rest.split()
