@@ -51,7 +51,6 @@ def figures(market: Market) -> Section:
         "expiry": contract.expiry,
         "currency": contract.currency,
         "tick": _price(contract.tick),
-        "multiplier": _price(contract.multiplier),
         "has_book": market.has_book,
         "phase": market.phase,
         "fast_market": market.fast_market,

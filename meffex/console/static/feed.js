@@ -6,8 +6,8 @@ const LONGEST_RETRY_MS = 3000;
 const SILENCE_MS = 6000;
 
 /**
- * The latest of every section. Besides: `link` is "connecting", "live" or "lost", `current` says that it is live and the
- * venue is open, and `outages` counts the losses, after any of which the venue may have another journal.
+ * The latest of every section. Besides: `link` is "connecting", "live" or "lost", `current` says that it is live and
+ * the venue is open, and `outages` counts the losses, after any of which the venue may have another journal.
  */
 export const screen = { link: "connecting", current: false, outages: 0, status: { trouble: "", frame_s: 0.25 } };
 

@@ -12,7 +12,7 @@ const FIGURES = {
   Close: priced("close"),
   Volume: (day) => count(day.volume),
   "Open interest": (day) => count(day.open_interest),
-  "Tick × mult.": (day) => `${day.tick} × ${day.multiplier}`,
+  Tick: (day) => day.tick,
   Expiry: (day) => day.expiry ?? NONE,
 };
 

@@ -16,7 +16,7 @@ const SELECTIONS = [
   ["quiet", "No heartbeats or market data"],
   ["refusals", "Refusals only"],
 ];
-const SUMMARY_TAGS = [11, 131, 117, 571, 262, 112, 150, 297, 55, 54, 38, 44, 32, 31, 7, 16, 36, 45, 148, 58];
+const SUMMARY_TAGS = [11, 131, 117, 571, 262, 112, 150, 297, 55, 54, 38, 44, 132, 133, 32, 31, 7, 16, 36, 45, 148, 58];
 const SAID_BARE = [55, 58, 148];
 
 const fieldOf = (message, wanted) => message.fields.find(([tag]) => tag === wanted);

@@ -6,9 +6,7 @@ import { count, time, words } from "./format.js";
 import { priceIn } from "./listing.js";
 import { Table } from "./table.js";
 
-const SYSTEMS = { book: "", prearranged: "Pre-arr." };
-
-const kindOf = (trade) => [SYSTEMS[trade.system] ?? words(trade.system), ...trade.flags].join(" ").trim();
+const kindOf = (trade) => [...trade.flags, words(trade.system)].join(" ");
 
 const tape = new Table(byId("tape"), {
   label: "Public trades",
@@ -19,7 +17,7 @@ const tape = new Table(byId("tape"), {
     code("Contract", "symbol", { class: "code symbol" }),
     amount("Price", "price", { tone: (trade) => trade.tone }),
     number("Qty", "quantity"),
-    text("Kind", kindOf, { class: "kind dim" }),
+    text("Kind", kindOf, { class: "kind dim", clipped: true }),
   ],
 });
 
@@ -43,7 +41,7 @@ function responses(rfq, wanted) {
   return rfq.quotes
     .filter((quote) => quote.side === wanted)
     .map(shown)
-    .join(", ");
+    .join("\n");
 }
 
 const rfqs = new Table(byId("firm-rfqs"), {
@@ -54,8 +52,8 @@ const rfqs = new Table(byId("firm-rfqs"), {
     side("Side", "side"),
     number("Qty", "quantity"),
     amount("Price", "price"),
-    text("Bids", (rfq) => responses(rfq, "buy"), { class: "code buy" }),
-    text("Offers", (rfq) => responses(rfq, "sell"), { class: "code sell" }),
+    text("Bids", (rfq) => responses(rfq, "buy"), { class: "code lines buy" }),
+    text("Offers", (rfq) => responses(rfq, "sell"), { class: "code lines sell" }),
     text("State", (rfq) => (rfq.tradable ? "Firm" : "Cancelled"), { tone: (rfq) => (rfq.tradable ? "" : "dim") }),
   ],
 });

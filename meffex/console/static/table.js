@@ -1,6 +1,7 @@
 // A live table. Rows keep their elements from one update to the next, so focus, selected text and scroll stay put.
 //
-// A column is {title, text(item), class?, tone?(item), price?}. Prices in one column line up on the point.
+// A column is {title, text(item), class?, tone?(item), price?, clipped?}. Prices in one column line up on the
+// point, and a text that may be cut short is also its cell's tooltip.
 // One row is in the tab order: the arrows move between rows, and Tab goes on to that row's buttons.
 
 import { button, element, rowAfterKey, setAttribute, setNotice, setText } from "./dom.js";
@@ -85,7 +86,7 @@ export class Table {
       const cell = row.cells[at];
       const text = decimals ? aligned(texts[index], decimals) : texts[index];
       setText(cell, text, `${column.class ?? ""} ${column.tone?.(items[index]) ?? ""}`);
-      if (text.length > LONG_TEXT || cell.title) setAttribute(cell, "title", text);
+      if (text.length > LONG_TEXT || column.clipped || cell.title) setAttribute(cell, "title", text);
     });
   }
 
