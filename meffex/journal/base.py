@@ -14,6 +14,7 @@ from typing import Final
 
 FORMAT_VERSION: Final = 1
 SNAPSHOTS_KEPT: Final = 2
+STANDING_BY: Final = "standing by: another process holds the lease"  # the one `trouble` that is no fault
 
 
 class JournalError(Exception):

@@ -6,7 +6,7 @@ from enum import StrEnum
 from typing import Final
 
 from meffex.config.settings import Settings
-from meffex.journal.base import Journal
+from meffex.journal.base import STANDING_BY, Journal
 from meffex.model.events import Alert
 from meffex.model.reasons import Reason
 from meffex.venue import day_results
@@ -155,7 +155,8 @@ class Venue:
         journal = self.core.journal
         if self.state is State.FOLLOWING:
             if journal.trouble:
-                log.info("not taking logons", why=journal.trouble, journal=journal.description)
+                report = log.info if journal.trouble == STANDING_BY else log.warning
+                report("not taking logons", why=journal.trouble, journal=journal.description)
         elif journal.trouble:
             log.error("nothing is being acknowledged", why=journal.trouble)
         else:

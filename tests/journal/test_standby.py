@@ -8,10 +8,9 @@ from unittest.mock import AsyncMock
 import nats
 import pytest
 
-from meffex.journal.base import JournalError
+from meffex.journal.base import STANDING_BY, JournalError
 from meffex.journal.maintenance import verify
 from meffex.journal.replicated import pipeline
-from meffex.journal.replicated.journal import STANDING_BY
 from tests.journal.nats_cluster import NatsCluster
 from tests.journal.support import collect, noise, numbered, records, until, write
 from tests.journal.writer_process import record_at, writer_process

@@ -13,15 +13,13 @@ from contextlib import suppress
 from functools import partial
 from typing import Final
 
-from meffex.journal.base import SNAPSHOTS_KEPT, InUse, Journal, JournalError
+from meffex.journal.base import SNAPSHOTS_KEPT, STANDING_BY, InUse, Journal, JournalError
 from meffex.journal.location import Location
 from meffex.journal.replicated.lease import Lease, now_s
 from meffex.journal.replicated.link import RETRY_S, WRONG_SEQUENCE, Link, Refused, Unavailable, cancel
 from meffex.journal.replicated.pipeline import Deposed, Pipeline, is_written_by, send_fence
 from meffex.journal.replicated.reader import ReplicatedReader
 from meffex.journal.replicated.store import Snapshot
-
-STANDING_BY: Final = "standing by: another process holds the lease"
 
 _CLOSING_S: Final = 1.0
 _UNRENEWED_S: Final = 4.0  # so that even under a long lease, an idle primary soon knows that its cluster is gone
