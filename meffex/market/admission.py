@@ -21,10 +21,22 @@ def check_open(market: Market) -> None:
         raise Refusal(Reason.WRONG_SYSTEM, f"{market.symbol} does not trade on the order book")
     phase = market.phase
     if phase is CONTINUOUS or phase is AUCTION:
+        if market.is_strategy:
+            _check_legs(market)
         return
     if phase is Phase.HALTED:
         raise Refusal(Reason.HALTED, f"{market.symbol} is halted, and only cancels are taken")
     raise Refusal(Reason.CLOSED, f"{market.symbol} is closed")
+
+
+def _check_legs(market: Market) -> None:
+    """A strategy's trade is a trade in each leg, so it must not be a way round what supervision has stopped."""
+    for leg in market.contract.legs:
+        leg_market = market.floor.markets[leg.symbol]
+        if leg_market.phase is Phase.HALTED:
+            raise Refusal(Reason.HALTED, f"{leg.symbol}, a leg of {market.symbol}, is halted; only cancels are taken")
+        if leg_market.closed_by_supervision:
+            raise Refusal(Reason.CLOSED, f"{leg.symbol}, a leg of {market.symbol}, is closed")
 
 
 def check_room(floor: Floor, blotter: Blotter, more: int) -> None:

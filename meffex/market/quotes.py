@@ -38,11 +38,10 @@ def quote(floor: Floor, command: Quote) -> None:
 
 
 def _replace(floor: Floor, blotter: Blotter, command: Quote, entry: QuoteEntry) -> QuoteOutcome:
-    bid = _Side(True, entry.bid, entry.bid_size, entry.bid_flaw)
-    offer = _Side(False, entry.offer, entry.offer_size, entry.offer_flaw)
+    bid = _Side(True, entry.bid, entry.bid_size, command.flaw or entry.bid_flaw)
+    offer = _Side(False, entry.offer, entry.offer_size, command.flaw or entry.offer_flaw)
     try:
         member = floor.trader(blotter.member)
-        admission.check_flaw(command.flaw)
         market = floor.market(entry.symbol)
         if bid.size or offer.size or bid.why is not None or offer.why is not None:  # else it is a cancel
             admission.check_open(market)

@@ -60,6 +60,13 @@ def test_rule_1_3_a_side_that_the_gateway_could_not_read_is_refused_alone(floor)
     assert floor.book() == "5@99 |"
 
 
+def test_rule_1_3_a_quote_with_an_unsupported_instruction_still_takes_the_old_one_away(floor):
+    floor.quote("q1", (5, 99), (5, 101))
+    flaw = Why(Reason.UNSUPPORTED, "not offered")
+    assert floor.quote("q2", (5, 99), (5, 102), flaw=flaw) == ["q2 answered, bid Unsupported, offer Unsupported"]
+    assert floor.book() == "|"
+
+
 def test_rule_1_3_a_bid_that_reaches_its_own_offer_is_refused(floor):
     floor.quote("q1", (5, 99), (5, 101))
     assert floor.quote("q2", (5, 101), (5, 101)) == ["q2 answered, bid CrossedQuote, offer CrossedQuote"]

@@ -42,6 +42,18 @@ def test_rule_1_8_leg_trades_count_as_volume_but_set_no_last_price():
     assert (far.last, far.high, far.volume) == (None, None, 2)
 
 
+@pytest.mark.parametrize(("phase", "code"), [("halted", "Halted"), ("closed", "Closed")])
+def test_rule_1_9_a_strategy_is_no_way_to_trade_a_leg_that_supervision_has_stopped(phase, code):
+    floor = Harness("SIBXF7G7")
+    floor.sell("s1", 1, 30)
+    floor.sell("s2", 1, 31)
+    floor.phase(phase, symbol="FIBXG7")
+    assert floor.buy("b1", 1, 30) == [f"b1 refused {code}"]
+    assert floor.cancel("s2", "c1") == ["c1 cancelled"]
+    floor.phase("continuous", symbol="FIBXG7")
+    assert floor.buy("b2", 1, 30) == ["b2 accepted", "trade 1@30 b2/s1, sell FIBXF7 1@10000, buy FIBXG7 1@10030"]
+
+
 def test_rule_1_8_a_strategy_has_a_book_of_its_own():
     floor = Harness()
     floor.buy("near", 1, 10000)
