@@ -12,6 +12,7 @@ from meffex.fix.codec import read_count
 from meffex.fix.codes import SessionCode, shown
 from meffex.fix.message import Fields, Reject
 from meffex.fix.session import FIX44
+from meffex.fix.spec.formats import INT
 from meffex.fix.spec.notation import Direction, Item, walk
 from meffex.fix.spec.standard import SESSION_TYPES, STANDARD_TYPES, is_standard_tag
 from meffex.fix.spec.table import FIELDS, HEADER, MESSAGES, TRAILER, label
@@ -105,7 +106,7 @@ class Check:
             if not value:
                 raise _bad_tag(m.TAG_WITHOUT_VALUE, tag, "has no value")
             if tag in level.tags or tag in level.group_of:
-                _check_value(tag, value)
+                self._values[position] = _checked_value(tag, value)
                 self.kept.append(position)
             elif msg_type in SESSION_TYPES:
                 raise _bad_tag(m.TAG_NOT_FOR_MESSAGE, tag, f"has no place in a {MESSAGES[msg_type].name}")
@@ -158,13 +159,16 @@ class Check:
                 self._check_required(level.groups[tag], entry)
 
 
-def _check_value(tag: int, value: str) -> None:
+def _checked_value(tag: int, value: str) -> str:
     field = FIELDS[tag]
     if field.format.matches(value) is None:
         text = f"{SessionCode.BAD_FORMAT}: {field} is {shown(value)}, and must be {field.format.words}"
         raise Reject(m.INCORRECT_FORMAT, tag, text)
     if field.defined and value not in field.defined:
-        raise bad_value(tag, f"has no value {shown(value)} in FIX")
+        if field.format is not INT or str(int(value)) not in field.defined:
+            raise bad_value(tag, f"has no value {shown(value)} in FIX")
+        return str(int(value))  # FIX lets any int be padded with zeros
+    return value
 
 
 def missing(tag: int) -> Reject:

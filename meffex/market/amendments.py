@@ -89,7 +89,9 @@ def _check_kind(order: Order, command: AmendOrder) -> None:
     if kind is not None and kind is not order.type:
         # A market order or a fired stop has become a limit order, and may be called by either name.
         is_limit_now = order.type is MARKET or (order.type is OrderType.STOP_LIMIT and order.place is not Place.STOP)
-        if not (kind is LIMIT and is_limit_now):
+        # An auction-price order is a market order with a validity of its own, which need not be repeated.
+        is_short_name = kind is MARKET and order.type is OrderType.AUCTION_PRICE and command.validity is None
+        if not (is_short_name or (kind is LIMIT and is_limit_now)):
             raise Refusal(Reason.MISMATCH, f"an amendment cannot change the type from {order.type} to {kind}")
     validity = command.validity
     if validity is not None and validity is not order.validity:

@@ -195,3 +195,31 @@ def test_a_mass_quote_lists_only_what_it_refused(venue, version):
     assert [(entry[299], entry[368]) for entry in answer.group(299)] == [("3", "1")]
     assert (member.book(), member.book("FIBXF7")) == ((["3@99"], ["4@101"]), (["2@9990"], []))
     assert shown(member.ask("Z", "117=z|298=3|311=IBEX|"), 55, 297) == ["55=FIBXF7|297=1"]
+
+
+def test_orders_with_no_price_are_amended_as_engines_write_them(venue, version):
+    member = venue.member("M001", version)
+    venue.member("M002").order("s", SELL, 1, 10010, "FIBXG7")
+    member.ask("D", "11=m|55=FIBXG7|54=1|38=3|40=1|44=0|")
+    set_phase(venue, "PLAIN", "auction")
+    member.ask("D", "11=a|55=PLAIN|54=1|38=3|40=1|59=2|")
+
+    remainder = member.ask("G", "11=m2|41=m|55=FIBXG7|54=1|38=2|40=1|44=0|")
+    at_auction_price = member.ask("G", "11=a2|41=a|55=PLAIN|54=1|38=2|40=1|")
+
+    assert shown(remainder, 150, 44, 151) == ["150=5|44=10130|151=1"]
+    assert shown(at_auction_price, 150, 59, 151) == ["150=5|59=2|151=2"]
+
+
+def test_a_refusal_of_an_unsupported_validity_names_the_account(venue, version):
+    reports = venue.member("M001", version).order("g", BUY, 1, 100, extra="59=1|1=ACC|")
+
+    assert shown(reports, 150, 1) == ["150=8|1=ACC"]
+
+
+def test_a_coded_whole_number_may_be_padded_with_zeros(venue, version):
+    member = venue.member("M001", version)
+    member.order("s", SELL, 1, 100, extra="2362=x|")
+
+    assert shown(member.order("b", BUY, 1, 100, extra="2362=x|2964=02|"), 11, 150) == ["11=b|150=0", "11=s|150=4"]
+    assert shown(member.order("c", BUY, 1, 100, extra="2362=x|2964=07|"), 35, 373) == ["35=3|373=5"]

@@ -142,7 +142,7 @@ def self_match_of(fields: Fields) -> SelfMatch | None:
             raise Refusal(Reason.INVALID, "SelfMatchPreventionInstruction(2964) needs SelfMatchPreventionID(2362)")
         return None
     code = fields.get(2964, "1")
-    action = _SELF_MATCH_ACTIONS.get(code.lstrip("0"))
+    action = _SELF_MATCH_ACTIONS.get(code)
     if action is None:
         raise Refusal(Reason.UNSUPPORTED, f"SelfMatchPreventionInstruction(2964)={code} is not offered; use 1, 2 or 3")
     return SelfMatch(identifier(fields.values[2362], "SelfMatchPreventionID(2362)"), action)

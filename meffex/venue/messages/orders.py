@@ -91,11 +91,11 @@ def _read_any_order(seat: Seat, message: Message, time_us: int) -> NewOrder:
     try:
         order.quantity = quantity_of(values[38])
         order.price = optional_price(message, 44)
+        order.booking = booking_of(message, AGENCY)  # early, since engines route a refusal by its account
         side_of(values[54])
         order.type, order.validity = _type_and_validity(values[40], message.get(59, "0"))
         order.price = _limit_for(order.type, order.price)
         order.stop = _stop_of(message, order.type)
-        order.booking = booking_of(message, AGENCY)
         order.self_match = self_match_of(message)
         order.ioi_id = identifier(message.get(23), "IOIID(23)")
         refuse_instructions(message)
@@ -125,6 +125,8 @@ def read_amendment(seat: Seat, message: Message, time_us: int) -> Command:
             amendment.validity = validity if 59 in values else None
         if amendment.type is OrderType.AUCTION_PRICE:
             amendment.price = _limit_for(OrderType.AUCTION_PRICE, amendment.price)
+        elif amendment.price == 0 and amendment.type is OrderType.MARKET:
+            amendment.price = None  # as on a new order, it stands for no price
         if not _EXTRAS.isdisjoint(values):
             _read_amended_extras(message, amendment)
     except Refusal as refusal:
