@@ -21,7 +21,7 @@ from meffex.simulator.simulator import Simulator, start_simulator
 from meffex.venue.collector import tend_collector
 from meffex.venue.core import Unavailable
 from meffex.venue.logs import configure_logging, log
-from meffex.venue.ports import address_text, is_loopback
+from meffex.venue.ports import address_text, is_loopback, require_free
 from meffex.venue.venue import Venue
 
 _DEMO_SECRET: Final = "demo"
@@ -62,6 +62,7 @@ async def _start(settings: Settings, running: AsyncExitStack) -> Venue:
         else:
             venue, console = _assemble(settings, token, running)
             console.open()
+            require_free(settings.venue.host, settings.venue.fix_port, "FIX", "--fix-port")  # before a day starts
             await venue.start()
     except Unavailable as error:
         raise error.__cause__ or error from None

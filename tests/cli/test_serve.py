@@ -39,6 +39,7 @@ def test_a_busy_port_is_named_and_a_flag_beats_a_variable(tmp_path, flag):
         result = meffex("serve", flag, port, cwd=tmp_path, env=variables)
 
     assert f"127.0.0.1:{port} is already in use" in complaint(result) and flag in complaint(result)
+    assert len(result.stderr.splitlines()) == 1
 
 
 def test_a_wrong_setting_is_named(tmp_path):
