@@ -43,9 +43,12 @@ def frame(version: str, fields: str) -> bytes:
 
 def split_frames(data: bytes) -> list[bytes]:
     """Cut the venue's own stored output into its messages. Checksums are not looked at."""
-    frames = []
-    start = 0
-    while start < len(data):
+    return frames_from(data, 0, len(data))
+
+
+def frames_from(data: bytes, start: int, most: int) -> list[bytes]:
+    frames: list[bytes] = []
+    while start < len(data) and len(frames) < most:
         digits = data.index(b"\x019=", start) + 3
         body = data.index(b"\x01", digits) + 1
         end = body + int(data[digits : body - 1]) + TRAILER_BYTES

@@ -17,7 +17,7 @@ from meffex.fix.conversation import Conversation
 from meffex.fix.decoder import Decoder
 from meffex.fix.events import Event, LogonRequest, Progress, Refused, Unnumbered
 from meffex.fix.framer import Framer, TooLarge
-from meffex.fix.limits import Limits
+from meffex.fix.limits import LOGON_BYTES, Limits
 from meffex.fix.link import Link
 from meffex.fix.message import Message, Reject
 from meffex.fix.session import Session
@@ -26,6 +26,7 @@ from meffex.model.times import NEVER
 __all__ = ["Connection", "Limits"]
 
 _MOST_MESSAGES_PER_CALL: Final = 8
+_LARGE_BYTES: Final = 4_096  # one such message is a call's work by itself
 
 
 class Connection:
@@ -35,7 +36,7 @@ class Connection:
         self._limits = limits
         self._logon_due_us = now_us + limits.logon_timeout_us
         self._link = Link()
-        self._framer = Framer(limits.message_bytes)
+        self._framer = Framer(min(limits.message_bytes, LOGON_BYTES))
         self._decoder = Decoder(limits.group_entries)
         self._logon: Message | None = None  # until it is answered
         self._conversation: Conversation | None = None
@@ -84,6 +85,8 @@ class Connection:
                 self._take_first(message, now_us)
             elif conversation.receive(message, now_us) is not None:
                 return message
+            elif len(message.raw) > _LARGE_BYTES:
+                break
         return Progress()
 
     def _read(self) -> Message | None:
@@ -131,6 +134,7 @@ class Connection:
         self._logon = None
         self._link.move(states.ACCEPTED)
         self.session = session
+        self._framer.limit = self._limits.message_bytes
         self._conversation = Conversation(self._comp_id, session, self._link, self._limits)
         self._conversation.open(logon, now_us)
 

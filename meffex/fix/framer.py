@@ -27,7 +27,7 @@ class TooLarge(Exception):
 class Framer:
     def __init__(self, message_bytes: int) -> None:
         self.buffered = 0
-        self._limit = message_bytes
+        self.limit = message_bytes
         self._data = b""
         self._start = 0
         self._arrived: list[bytes] = []  # joined to `_data` only once there is enough to get further
@@ -79,8 +79,8 @@ class Framer:
             if byte < _ZERO or byte > _NINE:
                 return _MALFORMED
             length = length * 10 + byte - _ZERO
-            if length > self._limit:
-                raise TooLarge(f"BodyLength(9) is above the limit of {self._limit} bytes")
+            if length > self.limit:
+                raise TooLarge(f"BodyLength(9) is above the limit of {self.limit} bytes")
         return _MALFORMED if stop == start + _LONGEST_HEAD else _INCOMPLETE
 
     def _take(self, body: int, end: int) -> str:
@@ -105,8 +105,8 @@ class Framer:
         reported = self._skipped > 0
         self._skipped += end - self._start
         self._advance(end)
-        if self._skipped > self._limit:
-            raise TooLarge(f"no message starts in more than {self._limit} bytes")
+        if self._skipped > self.limit:
+            raise TooLarge(f"no message starts in more than {self.limit} bytes")
         if not reported:
             raise Garbled("a message must start with BeginString(8) and BodyLength(9)")
 

@@ -1,6 +1,9 @@
 """The bounds on one connection."""
 
 from dataclasses import dataclass
+from typing import Final
+
+LOGON_BYTES: Final = 16 << 10  # in place of `message_bytes` until a Logon is accepted, as anyone can send that much
 
 
 @dataclass(frozen=True)

@@ -80,6 +80,7 @@ class Feeds:
         self._views: dict[str, list[View]] = {}
         self._requests: dict[str, dict[str, list[Watch]]] = {}  # by session and MDReqID
         self._counts: dict[str, int] = {}
+        self._counts_in: dict[tuple[str, str], int] = {}  # by session and symbol
         self._behind: dict[str, dict[Watch, None]] = {}
         self._touched: dict[str, None] = {}
         fan_out.flushers.append(self._flush)
@@ -99,6 +100,9 @@ class Feeds:
 
     def count(self, seat: Seat) -> int:
         return self._counts.get(seat.id, 0)
+
+    def count_in(self, seat: Seat, symbol: str) -> int:
+        return self._counts_in.get((seat.id, symbol), 0)
 
     def has(self, seat: Seat, request_id: str) -> bool:
         return request_id in self._requests.get(seat.id, {})
@@ -122,6 +126,7 @@ class Feeds:
             self.trade_watches.setdefault(symbol, []).append(watch)
         self._requests.setdefault(seat.id, {}).setdefault(request_id, []).append(watch)
         self._counts[seat.id] = self.count(seat) + 1
+        self._counts_in[seat.id, symbol] = self.count_in(seat, symbol) + 1
         seat.send("W", watch.prefix + view.whole())
 
     def unsubscribe(self, seat: Seat, request_id: str) -> None:
@@ -183,6 +188,8 @@ class Feeds:
         self._counts[seat.id] = self.count(seat) - len(watches)
         for watch in watches:
             self._behind.get(seat.id, {}).pop(watch, None)
+            if others := self._counts_in.pop((seat.id, watch.view.symbol)) - 1:
+                self._counts_in[seat.id, watch.view.symbol] = others
         for symbol in {watch.view.symbol for watch in watches}:
             for view in self._views[symbol]:
                 view.watches = [watch for watch in view.watches if watch not in gone]

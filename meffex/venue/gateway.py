@@ -19,6 +19,7 @@ from meffex.venue.line import Line
 from meffex.venue.messages.fields import reason_text
 from meffex.venue.ports import listen
 from meffex.venue.seats import Seat
+from meffex.venue.tls_server import TlsServer
 
 _TRADER: Final = re.compile(r"(?!@)[!-~](?:[ -~]{0,62}[!-~])?")  # those starting with @ are the simulator's
 _FAILURES_REMEMBERED: Final = 100_000
@@ -41,7 +42,7 @@ class Gateway:
             round(limits.logon_timeout_s * SECOND),
             limits.messages_per_second,
         )
-        self._server: asyncio.Server | None = None
+        self._server: asyncio.Server | TlsServer | None = None
         self._checks: dict[Line, asyncio.Task[None]] = {}
         self._failures: Counter[tuple[str, str]] = Counter()  # this minute's, by address and member
         self._minute_ends_us = 0
@@ -55,13 +56,15 @@ class Gateway:
         venue = self._core.settings.venue
         listener = listen(venue.host, venue.fix_port, "FIX", "--fix-port")
         self.port = listener.getsockname()[1]
-        self._server = await asyncio.get_running_loop().create_server(
-            lambda: cast(asyncio.Protocol, self.new_line(tls is not None)),
-            sock=listener,
-            backlog=self._limits.connections_before_logon,
-            ssl=tls,
-            ssl_handshake_timeout=None if tls is None else self._limits.logon_timeout_s,
-        )
+        most = self._limits.connections_before_logon
+
+        def new_protocol() -> asyncio.Protocol:
+            return cast(asyncio.Protocol, self.new_line(tls is not None))
+
+        if tls is None:
+            self._server = await asyncio.get_running_loop().create_server(new_protocol, sock=listener, backlog=most)
+        else:
+            self._server = TlsServer(listener, tls, new_protocol, most, self._limits.logon_timeout_s)
 
     async def log_everyone_out(self, text: str) -> None:
         self._stop_listening()

@@ -8,7 +8,8 @@ import asyncio
 from typing import Final, Protocol
 
 from meffex.fix.connection import Connection, Limits
-from meffex.fix.events import Barrier, Close, Event, LoggedOn, LogonRequest, Refused, Resend, Unnumbered
+from meffex.fix.events import Barrier, Close, Event, LoggedOn, LogonRequest, Progress, Refused, Resend, Unnumbered
+from meffex.fix.limits import LOGON_BYTES
 from meffex.fix.message import Message
 from meffex.model.reasons import Reason
 from meffex.model.times import NEVER, SECOND
@@ -22,6 +23,7 @@ from meffex.venue.seats import Seat
 
 _LOGON_EVENTS: Final = 4  # enough to get from `accept` to the venue's Logon, or to a refusal
 _EVENT_COST: Final = 2
+_LONGEST_TURN_US: Final = 2_000
 _CLOSED_BY_MEMBER: Final = "Disconnected: the member closed the connection"
 _REFUSED: Final = {"garbled": "garbled message", "throttled": "message", "by_member": "venue's message"}
 
@@ -52,7 +54,7 @@ class Line:
         self._clock = core.clock
         self._vigil = core.vigil
         self._encrypted = encrypted
-        self._input_limit = max(core.settings.limits.queued_input_bytes, 2 * limits.message_bytes)
+        self._input_limit = 2 * LOGON_BYTES  # until it has logged on
         self._intake: Intake | None = None
         self._task: asyncio.Future[None] | None = None  # a resend or another long answer, which input waits for
         self._timer: asyncio.TimerHandle | None = None
@@ -116,6 +118,8 @@ class Line:
         self.connection.accept(seat.session, wall_us)
         if self.connection.session is not None:
             self.seat = seat
+            limits = self._core.settings.limits
+            self._input_limit = max(limits.queued_input_bytes, 3 * limits.message_bytes)  # half must hold a frame
             self._intake = Intake(self._core, self.connection, seat)
         self._pump(_LOGON_EVENTS, wall_us, time_us)
         self.serve()
@@ -200,12 +204,19 @@ class Line:
             if not isinstance(event, Message):
                 self._handle(event)
                 share -= _EVENT_COST
+                if isinstance(event, Refused | Progress) and self._has_overrun(wall_us):
+                    share = 0
             elif intake is not None and seat is not None:
-                share -= intake.take(event, wall_us, time_us)
+                cost = intake.take(event, wall_us, time_us)
+                share = 0 if cost > _EVENT_COST and self._has_overrun(wall_us) else share - cost
                 if seat.busy_with is not None:
                     self._wait_for(seat.busy_with)
                     seat.busy_with = None
         return False
+
+    def _has_overrun(self, started_us: int) -> bool:
+        """An order's work is known beforehand. That of a large or refused message, or of a long answer, is not."""
+        return self._clock.wall_us() - started_us > _LONGEST_TURN_US
 
     def _handle(self, event: Event) -> None:
         seat = self.seat
@@ -216,7 +227,9 @@ class Line:
                 self._pipeline.commit()
         elif isinstance(event, Refused):
             who = seat.id if seat is not None else f"{event.member}@{self.address}"
-            self._core.refusals.note(_REFUSED.get(event.what, event.what), who, event.text, str(event.seq or ""))
+            # What comes before the first colon becomes a label of the metrics, so it must not be the member's.
+            text = f"Rejected: {event.text}" if event.what == "by_member" else event.text
+            self._core.refusals.note(_REFUSED.get(event.what, event.what), who, text, str(event.seq or ""))
         elif isinstance(event, LogonRequest):
             self._knocking = True
             self._door.knocked(self, event)

@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import AsyncIterator
 from typing import Final
 
-from meffex.fix.codec import split_frames
+from meffex.fix.codec import frames_from
 from meffex.fix.resend import Resender
 from meffex.journal.base import Reader
 from meffex.journal.records import decode_traffic
@@ -40,6 +40,7 @@ async def stored_frames(journal: Reader, seat: Seat, first: int, last: int) -> A
             position = segment.previous
             await asyncio.sleep(0)
         for sent in reversed(found):
-            frames = split_frames(sent)
-            for at in range(0, len(frames), _FRAMES_PER_TURN):
-                yield frames[at : at + _FRAMES_PER_TURN]
+            start = 0
+            while frames := frames_from(sent, start, _FRAMES_PER_TURN):  # a mass cancel's reports are one segment
+                start += sum(map(len, frames))
+                yield frames

@@ -10,6 +10,7 @@ from meffex.venue.messages.fields import identifier, optional, reason_text
 from meffex.venue.router import Route
 from meffex.venue.seats import Seat
 
+MOST_PER_CONTRACT: Final = 100  # each change of a book is sent once for each subscription
 _SNAPSHOT: Final = "0"
 _UNSUBSCRIBE: Final = "2"
 _CONTRACTS_PER_TURN: Final = 500
@@ -49,6 +50,9 @@ class MarketDataRequests:
         limit = self._core.settings.limits.subscriptions
         if action != _SNAPSHOT and feeds.count(seat) + len(symbols) > limit:
             raise BadRequest("2", Reason.LIMIT, f"a session may have at most {limit} subscriptions to contracts")
+        if action != _SNAPSHOT and any(feeds.count_in(seat, symbol) >= MOST_PER_CONTRACT for symbol in symbols):
+            words = f"a session may have at most {MOST_PER_CONTRACT} subscriptions to one contract"
+            raise BadRequest("2", Reason.LIMIT, words)
         incremental = int(message.get(265, "0")) == 1
 
         def answer(symbol: str) -> None:

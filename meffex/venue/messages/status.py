@@ -8,9 +8,11 @@ from meffex.model.reasons import Reason, Refusal
 from meffex.model.terms import Phase
 from meffex.venue.core import Core
 from meffex.venue.messages.fields import identifier, optional, timestamp, wire_text
+from meffex.venue.messages.market_data import MOST_PER_CONTRACT
 from meffex.venue.router import Route
 from meffex.venue.seats import Seat
 
+MOST_TO_EVERY_CONTRACT: Final = 10  # an opening sends each of these a message for every contract
 _STATUSES: Final = {Phase.CONTINUOUS: "17", Phase.AUCTION: "21", Phase.HALTED: "2", Phase.CLOSED: "18"}
 _FAST_MARKET: Final = "23"
 _EVERY_CONTRACT: Final = "[N/A]"  # FIX's way of giving no symbol
@@ -40,6 +42,9 @@ class Statuses:
             limit = core.settings.limits.subscriptions
             if len(own) >= limit:
                 raise Refusal(Reason.LIMIT, f"a session may have at most {limit} subscriptions to statuses")
+            most = MOST_TO_EVERY_CONTRACT if symbol == _EVERY_CONTRACT else MOST_PER_CONTRACT
+            if sum(holder is seat for holder, _ in self._by_symbol.get(symbol, ())) >= most:
+                raise Refusal(Reason.LIMIT, f"a session may have at most {most} subscriptions to {symbol}'s status")
             own[request_id, symbol] = None
             self._by_symbol.setdefault(symbol, {})[seat, request_id] = None
 
