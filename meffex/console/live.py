@@ -71,7 +71,8 @@ class Live:
 
     async def frames(self, on_screen: OnScreen, simulation: Simulation | None) -> AsyncIterator[bytes]:
         if self.viewers >= MOST_VIEWERS:
-            yield _event({"status": self._status(f"The console already has {MOST_VIEWERS} viewers.")})
+            status = self._status(f"The console already has {MOST_VIEWERS} viewers.")
+            yield _event({"status": status | {"full": True}})
             return
         self.viewers += 1
         try:

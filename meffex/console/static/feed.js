@@ -19,6 +19,9 @@ let query = null;
 let timer = 0;
 let retryMs = FIRST_RETRY_MS;
 
+/** A venue that has no room for another viewer still answers supervision. */
+export const takesCalls = () => screen.current || Boolean(screen.status.full);
+
 /** Call `listener` after a frame in which any of these sections changed. */
 export function onSections(names, listener) {
   listeners.push({ names, listener });

@@ -5,6 +5,7 @@ const TIME = inMadrid({ hour: "2-digit", minute: "2-digit", second: "2-digit" })
 const PRECISE_TIME = inMadrid({ hour: "2-digit", minute: "2-digit", second: "2-digit", fractionalSecondDigits: 3 });
 const DATE = inMadrid({ weekday: "short", day: "numeric", month: "short", year: "numeric" });
 const COUNT = new Intl.NumberFormat("en-GB");
+const BRIEF_COUNT = new Intl.NumberFormat("en-US", { notation: "compact", maximumSignificantDigits: 3 });
 const SPELLINGS = { rfq: "RFQ", xrolling: "xRolling", fx: "FX", ioc: "IOC", fok: "FOK", prearranged: "pre-arranged" };
 
 export const NONE = "–";
@@ -16,6 +17,7 @@ export const time = (moment) => (moment ? TIME.format(milliseconds(moment)) : NO
 export const preciseTime = (moment) => (moment ? PRECISE_TIME.format(milliseconds(moment)) : NONE);
 export const date = (moment) => DATE.format(milliseconds(moment)).replace(",", "");
 export const count = (number) => (number == null ? NONE : COUNT.format(number));
+export const briefCount = (number) => (number < 1e6 ? COUNT : BRIEF_COUNT).format(number);
 export const decimalsOf = (text) => text?.split(".")[1]?.length ?? 0;
 
 export function price(text, decimals = 0) {

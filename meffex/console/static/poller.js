@@ -1,6 +1,6 @@
 // Keeps a private panel fresh by asking again, one call at a time, while it is in sight and the venue is in touch.
 
-import { onSections, screen } from "./feed.js";
+import { onSections, screen, takesCalls } from "./feed.js";
 
 const REST_MS = 1000;
 const BUSY_REST_MS = 5000;
@@ -27,7 +27,7 @@ export class Poller {
   async refresh() {
     clearTimeout(this.#timer);
     const round = ++this.#round;
-    if (!running.has(this) || document.hidden || !screen.current) return;
+    if (!running.has(this) || document.hidden || !takesCalls()) return;
     const startedMs = performance.now();
     const [answer, problem] = await this.ask().then(
       (found) => [found, ""],
@@ -35,9 +35,16 @@ export class Poller {
     );
     if (round !== this.#round) return;
     const busyRestMs = Math.max(BUSY_REST_MS, (performance.now() - startedMs) * REST_PER_WAIT);
-    const restMs = screen.status.busy ? Math.min(busyRestMs, LONGEST_REST_MS) : REST_MS;
-    this.#timer = setTimeout(() => this.refresh(), restMs * this.slowness);
+    this.#rest(Math.min(busyRestMs, LONGEST_REST_MS) / REST_MS, this.slowness);
     this.take(answer, problem);
+  }
+
+  /** Whether the venue is busy is looked at after each step, as load may begin or end during the rest. */
+  #rest(busySteps, calmSteps) {
+    this.#timer = setTimeout(() => {
+      if ((screen.status.busy ? busySteps : calmSteps) > 1) this.#rest(busySteps - 1, calmSteps - 1);
+      else this.refresh();
+    }, REST_MS);
   }
 }
 

@@ -5,7 +5,7 @@ import { onSections } from "./feed.js";
 import { time } from "./format.js";
 
 function state({ link, status, heardAt }) {
-  const since = heardAt ? ` What is shown is from ${time(heardAt.toISOString())}.` : "";
+  const since = heardAt ? ` The last update came at ${time(heardAt.toISOString())} on the wall clock.` : "";
   if (link === "lost") return ["Stale", `${status.trouble || "The venue does not answer."} Reconnecting.${since}`];
   if (status.trouble) return [status.standby ? "Standby" : "Stale", status.trouble + since];
   return [status.busy ? "Live, slowed" : "Live", ""];

@@ -3,7 +3,7 @@
 import { currentRole, hasToken, mayAct, onRole, signIn, signOut } from "./api.js";
 import { notify, openDialog } from "./dialog.js";
 import { byId, element, setHidden, setNotice, setText } from "./dom.js";
-import { onSections, screen } from "./feed.js";
+import { onSections, screen, takesCalls } from "./feed.js";
 import { controlButton, openControl } from "./form.js";
 import { shortcut } from "./keys.js";
 import { openContract } from "./market.js";
@@ -35,7 +35,7 @@ export function startSupervision() {
   byId("advance").addEventListener("click", () => openControl("advance"));
   onSections(["clock"], showAdvance);
   // A token kept over a reload is tried as soon as the venue answers. If it is wrong, the call drops it.
-  onSections(["current"], () => screen.current && hasToken() && signIn().catch(() => {}));
+  onSections(["current"], () => takesCalls() && hasToken() && signIn().catch(() => {}));
   shortcut(["t"], "Enter the token", askForToken);
   for (const [name, title] of Object.entries(CONTRACT_BUTTONS)) {
     shortcut([name[0]], `${title} the open contract`, () => useControl(name, openContract()));

@@ -2,7 +2,7 @@
 
 import { byId, element, rowAfterKey, setAttribute, setNotice, setText } from "./dom.js";
 import { onSections, screen, show } from "./feed.js";
-import { NONE, PHASE_TONES, change, count, price, signed, toneOf } from "./format.js";
+import { NONE, PHASE_TONES, briefCount, change, count, price, signed, toneOf } from "./format.js";
 import { contracts, isListed, onListing, search } from "./listing.js";
 
 const ROW_PX = 24;
@@ -133,5 +133,5 @@ function fill(row, { symbol, decimals }, index) {
   setText(offer, price(quote.offer, decimals), quote.offer ? "sell" : "dim");
   setText(last, price(quote.last, decimals), quote.last ? "" : "dim");
   setText(moved, percent == null ? NONE : signed(percent, Math.abs(percent) < 100 ? 2 : 0), toneOf(percent));
-  setText(volume, quote.volume ? count(quote.volume) : NONE, quote.volume ? "" : "dim");
+  setText(volume, quote.volume ? briefCount(quote.volume) : NONE, quote.volume ? "" : "dim");
 }

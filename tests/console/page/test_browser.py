@@ -4,6 +4,8 @@ import re
 
 from playwright.sync_api import expect
 
+from meffex.console import live
+from meffex.venue.venue import State
 from tests.harness.members import BUY, SELL
 from tests.harness.venues import SETTINGS, TOKEN
 from tests.venue.off_book import answer, report, request, response
@@ -42,6 +44,9 @@ def test_orders_and_trades_sent_over_fix_appear_and_outlast_a_restart(venue, ope
     expect(page.locator("#link")).to_have_text("Live")
     expect(page.locator("#readout")).to_have_text("10:00:00 H 101.00 L 100.25 C 100.50 V 7")
     expect(tab.rows("Trades")).to_contain_text(["100.50", "101.00", "100.25"])
+
+    venue.inside(lambda inside: setattr(inside, "state", State.FOLLOWING))
+    expect(page.locator("#link")).to_have_text("Standby")
 
 
 def test_a_halt_clicked_on_the_page_reaches_a_fix_client(venue, open_tab):
@@ -127,7 +132,7 @@ def test_the_keyboard_alone_searches_moves_and_controls(start_venue, open_tab):
     expect(page.get_by_role("tab", selected=True)).to_have_text("Market")
 
 
-def test_a_wrong_token_is_refused_and_the_read_only_one_cannot_act(start_venue, open_tab):
+def test_a_wrong_token_is_refused_and_the_read_only_one_cannot_act(start_venue, open_tab, monkeypatch):
     venue = start_venue(supervision__read_only_token="only-look")
     venue.member().order("secret-order", BUY, 1, 100)
     tab = open_tab(venue)
@@ -138,7 +143,9 @@ def test_a_wrong_token_is_refused_and_the_read_only_one_cannot_act(start_venue, 
     expect(tab.page.get_by_role("tab")).to_have_count(1)
 
     tab.sign_in("only-look")
+    monkeypatch.setattr(live, "MOST_VIEWERS", 0)  # a crowd of the public must not shut supervision out
     tab.page.reload()
+    expect(tab.page.locator("#banner")).to_contain_text("already has 0 viewers")
     tab.view("Orders")
     expect(tab.rows("Open orders")).to_contain_text("secret-order")
     tab.view("Controls")
