@@ -1,14 +1,17 @@
 """Each limit, from inside it to past it. Those of logging on, the throttle and a slow reader are in test_gateway."""
 
 import socket
+import threading
 from contextlib import suppress
 
 import pytest
 
+from meffex.console import connections
 from meffex.fix.limits import LOGON_BYTES
 from meffex.venue.messages.market_data import MOST_PER_CONTRACT
 from meffex.venue.messages.status import MOST_TO_EVERY_CONTRACT
 from tests.harness.members import BUY, SELL, TIMEOUT_S, shown
+from tests.harness.venues import TOKEN
 from tests.venue import off_book
 from tests.venue.test_tls import context, logs_on, pem  # noqa: F401  (a fixture)
 
@@ -58,6 +61,23 @@ def test_stalled_handshakes_make_way_for_a_member(start_venue, pem):  # noqa: F8
 def test_a_stalled_handshake_times_out(start_venue, pem):  # noqa: F811
     venue = start_venue(tls__fix=True, tls__cert_file=pem / "venue.pem", limits__logon_timeout_s=0.05)
     assert is_closed(venue.connect().socket)
+
+
+@pytest.mark.parametrize(
+    "sent",
+    [
+        f"POST /api/v1/news HTTP/1.1\r\nHost: a\r\nAuthorization: Bearer {TOKEN}\r\nContent-Length: 9\r\n\r\n{{",
+        "GET /openapi.json HTTP/1.1\r\nHost: a\r\n\r\n" * 400,
+    ],
+    ids=("half a body", "answers unread"),
+)
+def test_an_http_client_that_stalls_is_cut_off(venue, monkeypatch, sent):
+    gone, lose = threading.Event(), connections.BoundedProtocol.connection_lost
+    monkeypatch.setattr(connections, "PATIENCE_S", 0.2)
+    monkeypatch.setattr(connections.BoundedProtocol, "connection_lost", lambda *given: (lose(*given), gone.set()))
+    with socket.create_connection(("127.0.0.1", venue.http_port), TIMEOUT_S) as client:
+        client.sendall(sent.encode())
+        assert gone.wait(TIMEOUT_S)
 
 
 def test_group_entries(start_venue):
