@@ -120,7 +120,7 @@ def test_the_days_statistics_and_the_next_days_previous_close():
     floor.phase("closed")
     assert floor.market.statistics() == replace(day, close=px(102), open_interest=8)
     floor.phase("continuous")
-    assert floor.market.statistics() == day
+    assert floor.market.statistics() == replace(day, open_interest=8)
     floor.next_day()
     assert floor.market.statistics() == Statistics(px(102))
     floor.next_day()

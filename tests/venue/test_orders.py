@@ -205,5 +205,5 @@ def test_a_read_only_user_sees_the_market_and_cannot_trade(venue):
     answers = member.order("a", BUY, 1, 99) + member.ask("S", "117=q|55=PLAIN|132=99|134=1|")
     answers += member.ask("F", "11=c|41=a|") + member.ask("6", "23=i|28=N|55=FIBXF7|54=1|27=5|")
 
-    assert [(answer[35], answer.code) for answer in answers] == [(kind, "NotAllowed") for kind in ("8", "AI", "j", "j")]
+    assert [(answer[35], answer.code) for answer in answers] == [(kind, "NotAllowed") for kind in ("8", "AI", "9", "j")]
     assert member.book() == ([], [])
