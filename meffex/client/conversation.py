@@ -60,6 +60,7 @@ class Conversation:
         self._confirmed = 0  # the venue has journalled our messages up to this one
         self._asks_reset = not identity.resume
         self._asked_up_to = 0
+        self._barrier_in_doubt = False
         self._bodies: dict[int, None] = {}
 
     @property
@@ -151,8 +152,14 @@ class Conversation:
 
     def _skip_to(self, seq: int) -> None:
         self.next_in = max(self.next_in, seq)
-        if self.ledger.waiting:
-            self.send_barrier()
+        self._barrier_in_doubt = True
+
+    def renew_barrier(self) -> None:
+        """After a batch of messages, so that a long resend with many gap fills costs one."""
+        if self._barrier_in_doubt and self.logged_on and not self.in_gap:
+            self._barrier_in_doubt = False
+            if self.ledger.waiting:
+                self.send_barrier()
 
     def _is_repeat(self, message: Message) -> bool:
         """A report may come again under a new number, with PossResend(97)=Y."""
@@ -175,8 +182,7 @@ class Conversation:
             self._frame(sent.request.type, sent.seq, [*again, *sent.request.fields])
             first = sent.seq + 1
         self._fill_gap(first, last + 1)
-        if self.ledger.waiting:
-            self.send_barrier()
+        self._barrier_in_doubt = True
 
     def _fill_gap(self, first: int, following: int) -> None:
         if first < following:
@@ -212,7 +218,8 @@ class Conversation:
                 self._asks_reset = True
                 raise Renumbered("the session's stored messages are in the other FIX version")
         # The venue may not yet have seen our last connection die.
-        if not is_first and ("another connection" in text or why.code in (Reason.LIMIT, Reason.SHUTDOWN)):
+        is_held = not is_first and ("another connection" in text or why.code == Reason.LIMIT)
+        if is_held or why.code in (SessionCode.UNAVAILABLE, Reason.SHUTDOWN):
             raise LineEnded(text)
         raise why
 

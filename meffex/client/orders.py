@@ -146,13 +146,14 @@ class OrderRequests(Requests):
                 raise refusal(answer.get(58))
 
     async def cancel_quotes(self, symbol: str = "") -> list[str]:
-        """In one contract, or in all. Returns the symbols whose quotes were cancelled."""
+        """In one contract, or in all, responses to RFQs included. Returns the symbols whose quotes were cancelled."""
         board, quote_id = self._board, self._board.new_id()
         if symbol:
             answers = await board.ask(symbol, "Z", [(117, quote_id), (298, 1), (295, 1), (55, symbol)], quote_id)
         else:
             answers = await board.ask_everywhere("Z", [(117, quote_id), (298, 4)], quote_id)
-        return [answer.get(55) for answer in answers if answer.type == "AI" and answer.get(297) != _NOT_FOUND]
+        reports = [answer for answer in answers if answer.type == "AI" and not answer.get(131)]
+        return [report.get(55) for report in reports if report.get(297) != _NOT_FOUND]
 
     async def indicate(self, symbol: str, quantity: int, side: t.Side | None = None) -> str:
         """Send an indication of interest before crossing a trade. Returns the id that its orders cite as `ioi`."""

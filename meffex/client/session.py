@@ -212,6 +212,7 @@ class Session:
             except Garbled as error:  # its number is missing now, and a Logon is the surest way to ask for it
                 raise LineEnded(f"what arrived is not FIX: {error}") from None
             if frame is None:
+                self._talk.renew_barrier()
                 self._changed.set()
                 return
             self._show("received", frame)

@@ -2,9 +2,6 @@
 
 import asyncio
 import inspect
-import json
-import os
-import re
 import signal
 import subprocess
 import sys
@@ -18,16 +15,13 @@ from meffex.config.loading import load_settings
 from meffex.console.server import Console
 from meffex.journal.opening import open_journal
 from meffex.simulator.simulator import start_simulator
+from meffex.testing.process import clean_environment, ports_in, variable_text
 from meffex.venue.venue import Venue
 from tests.harness.members import FIXT, TIMEOUT_S, Member
 
 SETTINGS = Path(__file__).with_name("venue.toml").read_text()
 TOKEN = "test-token"
 MEFFEX = [sys.executable, "-P", "-m", "meffex"]  # -P: the installed package, which may be compiled, not the checkout
-
-
-def clean_environment(**variables):
-    return {name: value for name, value in os.environ.items() if not name.startswith("MEFFEX_")} | variables
 
 
 def meffex(*arguments, **options):
@@ -50,10 +44,7 @@ class SomeVenue:
 
     def variables(self):
         given = {"venue__data": self.data, "venue__fix_port": self.port, "venue__http_port": self.http_port}
-        return {
-            f"MEFFEX_{key.upper()}": json.dumps(value) if isinstance(value, bool) else str(value)
-            for key, value in (given | self.changes).items()
-        }
+        return {f"MEFFEX_{key.upper()}": variable_text(value) for key, value in (given | self.changes).items()}
 
     def connect(self, code="M001", version=FIXT, **options):
         """A member that has not logged on yet."""
@@ -180,12 +171,11 @@ class ProcessVenue(SomeVenue):
 
     def wait_until_open(self):
         self.welcome = ""
-        while "  Journal " not in self.welcome:
+        while (ports := ports_in(self.welcome)) is None:
             line = self.process.stdout.readline()
             assert line, f"the venue did not start: {self.log()[-2000:]}"
             self.welcome += line
-        self.port = int(re.search(r"FIX +\S+:(\d+)", self.welcome)[1])
-        self.http_port = int(re.search(r"Console +\S+:(\d+)", self.welcome)[1])
+        self.port, self.http_port = ports
         return self
 
     def log(self):

@@ -75,7 +75,9 @@ COMMANDS: Final = {
         "Ask for quotes, and wait up to 3 s for the first",
     ),
     "firm": Command(off_book.firm, "[RFQ]", "Make your request firm"),
-    "accept": Command(off_book.accept, "[RESPONSE] [buy|sell]", "Trade with a response to a firm request"),
+    "accept": Command(
+        off_book.accept, "[RESPONSE] [buy|sell]", "Trade with a response to a firm request; with only a side, the best"
+    ),
     "end": Command(off_book.end, "[RFQ]", "End a request; for xRolling, cancel it or ask to"),
     "respond": Command(
         off_book.respond, "[RFQ] [QUANTITY] [bid PRICE] [offer PRICE]", "With no price, accept the request's terms"

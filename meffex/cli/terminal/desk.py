@@ -30,6 +30,9 @@ class Names(Generic[T]):
         self._numbers = itertools.count(1)
         self._by_id: dict[str, str] = {}
 
+    def knows(self, thing_id: str) -> bool:
+        return thing_id in self._by_id
+
     def name_of(self, thing_id: str) -> str:
         if thing_id not in self._by_id:
             self._by_id[thing_id] = f"{self._letter}{next(self._numbers)}" if self._letter else thing_id.upper()

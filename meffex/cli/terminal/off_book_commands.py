@@ -36,8 +36,8 @@ async def rfq(desk: Desk, words: Words) -> None:
 
     await desk.wait_until(lambda: responses() or desk.rfqs.open.get(name) != asked, _FIRST_ANSWER_S)
     if asked.state == "indicative":
-        take = f"`accept {responses()[0]} {side or 'buy'}`" if responses() else "`accept` a response when one comes"
-        desk.say(f"To trade: `firm {name}`, then {take}.")
+        take = f"`accept {side}`" if side else "`accept buy` or `accept sell`"
+        desk.say(f"{'To' if responses() else 'No response yet. To'} trade: `firm {name}`, then {take}.")
 
 
 def _is_own(known: c.Rfq) -> bool:
@@ -65,7 +65,18 @@ async def end(desk: Desk, words: Words) -> None:
 async def accept(desk: Desk, words: Words) -> None:
     side, name = words.one_of(*_SIDES), words.matching(r"Q\d+")
     words.end()
+    if name is None and side is not None:
+        name = _best_response(desk, side)
     await desk.client.accept_response(desk.responses.pick(name, "response", lambda each: each.responder), side)
+
+
+def _best_response(desk: Desk, side: str) -> str | None:
+    """None unless the choice is plain: the responses are to one request, and of one volume."""
+    received = {name: each for name, each in desk.responses.open.items() if each.responder}
+    lots = {name: lot for name, each in received.items() if (lot := each.offer if side == "buy" else each.bid)}
+    if len({(received[name].rfq_id, lot[0]) for name, lot in lots.items()}) != 1:
+        return None
+    return (min if side == "buy" else max)(lots, key=lambda name: lots[name][1])
 
 
 async def respond(desk: Desk, words: Words) -> None:
@@ -123,7 +134,7 @@ async def report(desk: Desk, words: Words) -> None:
         contract.symbol, quantity, read_price(price, contract.tick), buyer=buyer, seller=seller, defer=bool(defer)
     )
     desk.catch_up()
-    if other != desk.member:
+    if not desk.reports.knows(reported.trade_id):  # or it has already been confirmed
         desk.reports.note(reported.trade_id, reported)
         desk.say(display.report(reported))
 
