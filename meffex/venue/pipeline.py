@@ -32,6 +32,7 @@ _UNCONFIRMED_BYTES: Final = 8 << 20  # beyond this, input waits for the journal
 _LINE_SHARE: Final = 256  # messages that a line may take in one turn
 _CROWDED_TURN: Final = 1_024  # commands, after which each further line gets only the small share
 _SMALL_SHARE: Final = 16
+_QUIET_TURN: Final = 32  # commands, up to which market data follows each one, and beyond which it is conflated
 
 
 class Pipeline:
@@ -180,6 +181,8 @@ class Pipeline:
         try:
             for command in commands:
                 self._execute(command)
+                if self._taken <= _QUIET_TURN:
+                    self._fan_out.flush(self._exchange.now_us, self._outcome.alerts)
         except Exception as error:  # the market contains its own faults, so the state can no longer be trusted
             self.fail(error)
 

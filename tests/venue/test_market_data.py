@@ -38,6 +38,16 @@ def test_a_subscriber_gets_each_change_of_its_levels_and_nothing_else(venue, ver
     assert watcher.sync() == []
 
 
+def test_a_few_orders_sent_together_each_give_a_book(venue):
+    watcher, member = venue.member("M001"), venue.member("M002")
+    watcher.subscribe("PLAIN")
+
+    member.socket.sendall(b"".join(member.encode("D", f"11=b{at}|55=PLAIN|54=1|38=1|40=2|44=99|") for at in range(3)))
+    member.sync()
+
+    assert shown(watcher.sync(), 271) == ["271=1", "271=2", "271=3"]
+
+
 def test_every_trade_is_sent_even_when_the_book_is_conflated(venue, version):
     watcher, member = venue.member("M001", version), venue.member("M002")
     watcher.subscribe("PLAIN", "012")
