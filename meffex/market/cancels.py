@@ -2,10 +2,12 @@
 
 from meffex.market import admission, lookup, matching
 from meffex.market.client_ids import NO_ORDER
+from meffex.market.desk import CancelScope
 from meffex.market.floor import Floor
 from meffex.market.market import Market
 from meffex.model.commands import CancelOnDisconnect, CancelOrder, MassCancel
 from meffex.model.events import MassCancelled
+from meffex.model.members import member_of
 from meffex.model.orders import Order
 from meffex.model.reasons import Reason, Refusal, Why
 
@@ -39,6 +41,7 @@ def mass_cancel(floor: Floor, command: MassCancel) -> None:
             answer_mass_cancel(floor, command, 0, admission.duplicate(command.client_id))
         return
     orders = blotter.open.values()
+    symbols: set[str] | None = None
     try:
         admission.check_flaw(command.flaw)
         if command.symbol or command.underlying:
@@ -51,6 +54,7 @@ def mass_cancel(floor: Floor, command: MassCancel) -> None:
         orders = [order for order in orders if order.side is command.side]
     answer_mass_cancel(floor, command, len(orders), None)
     cancel_together(floor, orders, Why(Reason.MASS_CANCEL, f"cancelled by mass cancel {command.client_id}"))
+    cancel_off_book(floor, CancelScope(blotter.member, blotter.session, symbols, command.side))
 
 
 def answer_mass_cancel(floor: Floor, command: MassCancel, count: int, why: Why | None) -> None:
@@ -73,6 +77,7 @@ def cancel_on_disconnect(floor: Floor, command: CancelOnDisconnect) -> None:
     blotter = floor.blotters.get(command.session)
     if blotter is not None:
         cancel_together(floor, blotter.open.values(), Why(Reason.DISCONNECTED, "the session was disconnected"))
+    cancel_off_book(floor, CancelScope(member_of(command.session), command.session))
 
 
 def cancel_member_orders(floor: Floor, member: str, why: Why, symbol: str = "") -> int:
@@ -85,7 +90,13 @@ def cancel_member_orders(floor: Floor, member: str, why: Why, symbol: str = "") 
         if symbol in ("", order.symbol)
     ]
     cancel_together(floor, orders, why)
+    cancel_off_book(floor, CancelScope(member, "", {symbol} if symbol else None))
     return len(orders)
+
+
+def cancel_off_book(floor: Floor, scope: CancelScope) -> set[str]:
+    """A response to an RFQ is a limit order too, and must not outlive a cancel of them all. Returns the contracts."""
+    return {symbol for hook in floor.hooks.cancel_all for symbol in hook(scope)}
 
 
 def cancel_together(floor: Floor, orders: list[Order], why: Why) -> None:

@@ -7,16 +7,26 @@ timers with `floor.set_timer`, and keeps in `snapshot()` everything that it reme
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from meffex.market.timers import Timer
 from meffex.model.commands import Command
 from meffex.model.orders import Order
+from meffex.model.terms import Side
 from meffex.model.trades import Trade
 
 if TYPE_CHECKING:
     from meffex.market.floor import Floor
     from meffex.market.market import Market
+
+
+class CancelScope(NamedTuple):
+    """What a cancel of many orders or quotes covers: all that the member has, unless the rest narrows it."""
+
+    member: str
+    session: str = ""
+    symbols: set[str] | None = None
+    side: Side | None = None
 
 
 class Desk:
@@ -68,6 +78,10 @@ class Desk:
     def on_resting(self, market: Market, order: Order, change: int) -> None:
         """After `before_change`: the order's volume on the book, at `order.price`, is about to change by this much."""
 
+    def cancel_all(self, scope: CancelScope) -> set[str]:
+        """Cancel the prices in this scope that stand with the desk and not on a book. Returns their contracts."""
+        return set()
+
     def snapshot(self) -> bytes:
         """Equal states must give equal bytes. The floor keeps the timers and the id counters."""
         return b""
@@ -94,3 +108,4 @@ class Hooks:
         self.on_delisted: list[Callable[[Market], None]] = overriding("on_delisted")
         self.before_change: list[Callable[[Market], None]] = overriding("before_change")
         self.on_resting: list[Callable[[Market, Order, int], None]] = overriding("on_resting")
+        self.cancel_all: list[Callable[[CancelScope], set[str]]] = overriding("cancel_all")

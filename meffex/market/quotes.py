@@ -1,8 +1,9 @@
 """Rule 1.3: a quote is two limit orders, and replaces the session's last one in that contract."""
 
-from meffex.market import admission, filters, matching
+from meffex.market import admission, cancels, filters, matching
 from meffex.market.amendments import same_owner
 from meffex.market.blotter import Blotter
+from meffex.market.desk import CancelScope
 from meffex.market.floor import Floor
 from meffex.market.market import Market
 from meffex.market.shorthand import BUY, CANCELLED, DAY, LIMIT, SELL
@@ -129,6 +130,7 @@ def _renew(market: Market, blotter: Blotter, command: Quote, side: _Side) -> Ord
 def cancel_quotes(floor: Floor, command: CancelQuotes) -> None:
     blotter = floor.blotter(command.session)
     sides = [*blotter.quoted_bids.values(), *blotter.quoted_offers.values()]
+    named: set[str] | None = None
     if command.symbols or command.underlyings:
         named = {floor.market(symbol).symbol for symbol in command.symbols}
         named.update(
@@ -137,9 +139,12 @@ def cancel_quotes(floor: Floor, command: CancelQuotes) -> None:
         sides = [side for side in sides if side.symbol in named]
     elif not command.everything:
         sides = [side for side in sides if side.client_id == command.quote_id]
-    symbols = tuple(sorted({side.symbol for side in sides}))
-    floor.emit(QuotesCancelled(floor.now_us, command.session, command.quote_id, symbols))
+    symbols = {side.symbol for side in sides}
+    off_book: set[str] = set()
+    if named is not None or command.everything:
+        off_book = cancels.cancel_off_book(floor, CancelScope(blotter.member, blotter.session, named))
+    floor.emit(QuotesCancelled(floor.now_us, command.session, command.quote_id, tuple(sorted(symbols | off_book))))
     for side in sides:
         floor.market(side.symbol).withdraw(side, CANCELLED)
-    for symbol in symbols:
+    for symbol in sorted(symbols):
         matching.settle(floor.market(symbol))

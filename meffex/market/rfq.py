@@ -9,6 +9,7 @@ from typing import Final
 
 from meffex.market import admission, entry, filters, off_book, rfq_terms
 from meffex.market.client_ids import REFUSED_ORDER
+from meffex.market.desk import CancelScope
 from meffex.market.market import Market
 from meffex.market.nominal import nominal
 from meffex.market.opaque_ids import OpaqueIds
@@ -119,6 +120,8 @@ def make_firm(file: RfqFile, rfq: Rfq, command: RequestQuote) -> None:
     off_book.check_same("volume", command.quantity, rfq.quantity, "the RFQ")
     off_book.check_same("side", command.side, rfq.side, "the RFQ")
     off_book.check_same_price(command.price, rfq.price, "the RFQ")
+    if command.defer and not rfq.defer:
+        raise Refusal(OffBookReason.TERMS, "the recipients were not asked for deferral, so it cannot be added now")
     file.move(rfq, state, "published, and the requester may accept responses", file.floor.rules.rfq_firm_us)
     file.publish(public_view(rfq))
 
@@ -222,6 +225,24 @@ def withdraw(file: RfqFile, rfq: Rfq, command: WithdrawResponse) -> None:
     _keep_public(file, rfq)
 
 
+def cancel_all(file: RfqFile, rfq: Rfq, scope: CancelScope) -> bool:
+    """Returns whether anything in the scope stood in this RFQ."""
+    found = False
+    for response in [one for one in rfq.responses if one.member == scope.member and scope.session in ("", one.session)]:
+        kept = [part for part in response.sides if scope.side not in (None, part.side)]
+        if kept == response.sides:
+            continue
+        found = True
+        if kept:
+            response.sides = kept
+            file.show_response(rfq, response)
+        else:
+            _take_out(file, rfq, response)
+    if found:
+        _keep_public(file, rfq)
+    return found
+
+
 def _take_out(file: RfqFile, rfq: Rfq, response: Response) -> None:
     """One that has traded stays on record, so that it cannot be changed afterwards."""
     response.sides = []
@@ -297,22 +318,18 @@ def _check_acceptance(file: RfqFile, command: AcceptResponse) -> tuple[Rfq, Resp
     if command.price is None:
         raise Refusal(Reason.INVALID, "an acceptance must repeat the price, in case the response has changed")
     off_book.check_same_price(command.price, taken.price, "the response")
-    off_book.check_counterparty(floor, response.member)
-    _check_best_price(file, rfq, taken)
+    _check_best_price(rfq, taken)
     return rfq, response, taken
 
 
-def _check_best_price(file: RfqFile, rfq: Rfq, taken: ResponseSide) -> None:
-    """A response that could not be accepted does not stand in the way of the next best."""
+def _check_best_price(rfq: Rfq, taken: ResponseSide) -> None:
     if taken.quantity != rfq.quantity:
         return
-    floor = file.floor
-    able = {code for code, member in floor.members.items() if member.trades and code not in floor.suspended}
     prices = [
         part.price
         for response in rfq.responses
         for part in response.sides
-        if part.side is taken.side and part.quantity == rfq.quantity and response.member in able
+        if part.side is taken.side and part.quantity == rfq.quantity
     ]
     best = max(prices) if taken.side is Side.BUY else min(prices)
     if best != taken.price:

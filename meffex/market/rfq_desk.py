@@ -7,7 +7,7 @@ from msgspec import msgpack
 from meffex.market import off_book, rfq, xrolling_rfq
 from meffex.market.admission import check_flaw
 from meffex.market.cash_orders import CashOrders
-from meffex.market.desk import Desk
+from meffex.market.desk import CancelScope, Desk
 from meffex.market.floor import Floor
 from meffex.market.market import Market
 from meffex.market.rfq_file import RFQ_TIMER, RfqFile
@@ -131,6 +131,15 @@ class Rfqs(Desk):
             raise Refusal(Reason.NOT_ALLOWED, "only the provider that was awarded the RFQ may do this")
         return found
 
+    def cancel_all(self, scope: CancelScope) -> set[str]:
+        """An xRolling provider's acceptance stays: it is bound to a hedge, and ends only by its own dialogue."""
+        return {
+            found.symbol
+            for found in self._file.open.values()
+            if found.responses and not found.xrolling and (scope.symbols is None or found.symbol in scope.symbols)
+            if rfq.cancel_all(self._file, found, scope)
+        }
+
     def on_timer(self, timer: Timer) -> None:
         found = self._file.open[str(timer.key)]
         (xrolling_rfq.time_out if found.xrolling else rfq.time_out)(self._file, found)
@@ -163,12 +172,24 @@ class Rfqs(Desk):
     def open_for(self, member: str) -> list[ToMember]:
         return self._file.open_for(member)
 
-    def rfq_of_response(self, member: str, quote_id: str) -> str:
-        """The id of the open RFQ in which the member has a response with this id, if there is one."""
-        for found in self._file.open.values():
-            if any(response.member == member and response.quote_id == quote_id for response in found.responses):
-                return found.id
-        return ""
+    def rfq_of_response(self, session: str, quote_id: str, symbols: set[str]) -> str:
+        """The id of the open RFQ, in one of any `symbols`, where the member has a response with this id.
+
+        Empty if there is none, or if the session has a quote with that id on the book, which then is what is meant.
+        """
+        member, blotter = member_of(session), self.floor.blotters.get(session)
+        named = [
+            (not response.sides, found.id)
+            for found in self._file.open.values()
+            for response in found.responses
+            if response.member == member and response.quote_id == quote_id and (not symbols or found.symbol in symbols)
+        ]
+        if not named:
+            return ""
+        quoted = [] if blotter is None else [*blotter.quoted_bids.values(), *blotter.quoted_offers.values()]
+        if any(side.client_id == quote_id and (not symbols or side.symbol in symbols) for side in quoted):
+            return ""
+        return min(named, key=lambda one: one[0])[1]  # one that stands before one that has traded
 
     def open_rfqs(self) -> list[Rfq]:
         """Oldest first. For supervision alone."""

@@ -5,6 +5,8 @@ from msgspec.structs import replace
 
 from meffex.market import rfq as rules
 from meffex.market.rfq_file import MOST_LAPSED_SHOWN
+from meffex.model.commands import CancelOnDisconnect, CancelQuotes, MassCancel
+from meffex.model.controls import CancelMemberOrders, Suspend
 from meffex.model.rfq import EndRequest, RejectRequest, ReportCashOrder, WithdrawResponse
 from meffex.model.rules import Rules
 from meffex.model.terms import Booking
@@ -205,6 +207,7 @@ def test_9_5_only_the_requester_makes_it_firm_once_and_on_the_same_terms(off_boo
     assert floor.firm("M004", floor.rfq_id) == ["RequestQuote refused UnknownRfq"]
     for terms in ((6, BUY), (5, SELL), (5, BUY, 10000)):
         assert floor.ask(*terms, firm=True) == ["RequestQuote refused Terms"]
+    assert floor.ask(5, BUY, firm=True, defer=True) == ["RequestQuote refused Terms"]
     assert floor.ask(5, BUY, firm=True, by="M001/ANA")[:3] == told("firm")
     assert floor.firm() == ["RequestQuote refused State"]
 
@@ -246,11 +249,37 @@ def test_9_6_ties_other_volumes_and_the_other_side(off_book):
     assert floor.public_rfqs() == ["5, buy 5@9980, sell 5@10010"]
 
 
-def test_9_6_a_suspended_members_response_neither_trades_nor_blocks(off_book):
+@pytest.mark.parametrize(
+    ("kind", "fields", "by"),
+    [
+        (CancelQuotes, {"quote_id": "z", "everything": True}, "M002"),
+        (CancelQuotes, {"quote_id": "z", "symbols": ("FIBXF7",)}, "M002"),
+        (CancelQuotes, {"quote_id": "z", "underlyings": ("IBEX",)}, "M002"),
+        (MassCancel, {"client_id": "all"}, "M002"),
+        (CancelOnDisconnect, {}, "M002"),
+        (CancelMemberOrders, {"member": "M002"}, ""),
+        (Suspend, {"member": "M002"}, ""),
+    ],
+)
+def test_9_4_a_cancel_of_many_withdraws_responses_too(off_book, kind, fields, by):
     floor = firm_with_offers(off_book(), (5, 10010), (5, 10020))
-    floor.exchange.floor.suspended.add("M002")
-    assert floor.take("M002", BUY, 5, 10010) == ["take refused NotAllowed"]
+    assert "M001 sees M002 withdrawn" in floor.send(kind, by=by, symbol="", **fields)
+    assert floor.public_rfqs() == ["5, sell 5@10020"]
+    assert floor.take("M002", BUY, 5, 10010) == ["take refused UnknownResponse"]
     assert floor.take("M003", BUY, 5, 10020)[:-1] == traded(5, 10020, "M001", "M003")
+
+
+def test_9_4_a_cancel_of_many_keeps_to_its_session_contract_and_side(off_book):
+    floor = off_book()
+    floor.ask(5)
+    floor.respond("M002", (5, 9990), (5, 10010))
+    floor.firm()
+    floor.send(MassCancel, "theirs", by="M002/ANA")
+    floor.send(MassCancel, "elsewhere", by="M002", symbol="FIBXG7")
+    floor.send(CancelQuotes, "another", by="M002", symbol="")
+    assert floor.public_rfqs() == ["5, buy 5@9990, sell 5@10010"]
+    floor.send(MassCancel, "bids", by="M002", side=BUY)
+    assert floor.public_rfqs() == ["5, sell 5@10010"]
 
 
 def test_an_acceptance_is_an_order_of_the_session(off_book):

@@ -117,7 +117,27 @@ def test_a_later_session_is_sent_what_is_open_and_every_session_gets_the_fill(ve
     assert [brief(member.sync()) for member in (asker, other, late)] == [["8 F"], ["8 F"], []]
 
 
-@pytest.mark.parametrize("names", ["131={}|298=5|", "131={}|117=other|298=1|295=1|55=FIBXF7|", "117=mine|298=5|"])
+def test_a_z_that_names_a_quote_or_a_contract_leaves_other_responses_of_that_name(venue):
+    asker, responder = venue.member("M001"), venue.member("M002")
+    for symbol in ("FIBXF7", "FIBXG7"):
+        asker.ask("R", request(symbol, symbol=symbol))
+        responder.ask("S", response(responder.sync()[0][131], "same", bid=(5, 9990), symbol=symbol))
+    responder.ask("S", "117=same|55=FIBXF7|132=9950|134=1|")
+    asker.sync()
+
+    responder.ask("Z", "117=same|298=5|")
+    assert (asker.sync(), asker.book("FIBXF7")) == ([], ([], []))
+    responder.ask("Z", "117=same|298=1|295=1|55=FIBXG7|")
+    assert shown(asker.sync(), 131, 297) == ["131=FIBXG7|297=1"]
+    assert shown(responder.ask("Z", "117=all|298=4|"), 117, 297) == ["117=same|297=1", "117=all|297=1"]
+    assert shown(asker.sync(), 131, 297) == ["131=FIBXF7|297=1"]
+
+
+def test_a_request_may_give_its_account_and_time_before_its_contract(venue):
+    assert brief(venue.member("M001").ask("R", f"1=FUND|60=20270111-09:00:00|{request('ask')}")) == ["AI 10 Indicative"]
+
+
+@pytest.mark.parametrize("names", ["131={}|", "131={}|117=other|298=1|295=1|55=FIBXF7|", "117=mine|298=5|"])
 def test_z_withdraws_a_response_and_leaves_the_quote_on_the_book(venue, names):
     asker, responder = venue.member("M001"), venue.member("M002")
     responder.ask("S", "117=book|55=FIBXF7|132=9950|134=1|")

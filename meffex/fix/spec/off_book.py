@@ -33,7 +33,7 @@ MESSAGES: Final = (
         "R",
         "QuoteRequest",
         Direction.BOTH,
-        f"131! 528 +537 +77 +1390 146![55! 537 54 38 5.0:110 232[233 234] 1 126 60 44 {PARTIES} +528 +77 +1390]",
+        f"131! 528 +537 +1 +60 +77 +1390 146![55! 537 54 38 5.0:110 232[233 234] 1 126 60 44 {PARTIES} +528 +77 +1390]",
         id_tag=131,
         fixt_only_with=_ALWAYS,
         notes={77: "`C` is the same as the mark `CLOSE`", 110: "Not offered: the request is refused"},

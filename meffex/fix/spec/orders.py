@@ -51,7 +51,7 @@ MESSAGES: Final = (
         f"117! {PARTIES} 1 +528 293 294 296![302 311 295![299 55 132 133 134 135 60 5.0:528]] 2362 2964",
         id_tag=117,
     ),
-    MessageType("Z", "QuoteCancel", Direction.IN, "131 117 298! +55 +311 295[55 711[311]]", id_tag=117),
+    MessageType("Z", "QuoteCancel", Direction.IN, "131 117 298 +55 +311 295[55 711[311]]", id_tag=117),
     MessageType(
         "AI",
         "QuoteStatusReport",

@@ -183,10 +183,11 @@ def _cash_hedge(fields: Fields) -> CashHedge | None:
 
 def install(core: Core) -> None:
     def read_named_cancel(seat: Seat, message: Message, time_us: int) -> Command:
-        """A Z with no QuoteReqID(131) withdraws a response if it names one, and otherwise quotes on the book."""
+        """A Z with no QuoteReqID(131) withdraws a response if it names one, and is otherwise like any other Z."""
         quote_id = message.values[117]
-        by_name = seat.fixt and int(message.values[298]) in (1, 5)
-        rfq_id = core.exchange.desk(Rfqs).rfq_of_response(seat.member, quote_id) if by_name else ""
+        by_name = seat.fixt and int(message.get(298, "5")) in (1, 5)
+        symbols = {entry.get(55) for entry in (message, *message.group(295))} - {"", "[N/A]"}
+        rfq_id = core.exchange.desk(Rfqs).rfq_of_response(seat.id, quote_id, symbols) if by_name else ""
         if rfq_id:
             return WithdrawResponse(time_us, seat.id, "", rfq_id, quote_id)
         return quotes.read_cancel(seat, message, time_us)
