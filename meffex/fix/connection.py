@@ -159,6 +159,12 @@ class Connection:
             self.refuse(text, now_us)
             self._link.close(text)
 
+    def discard_input(self) -> None:
+        """Once the venue has dropped the connection, which the garbage collector may be slow to free."""
+        self._framer = Framer(self._framer.limit)
+        if self._conversation is not None:
+            self._conversation.forget_early()
+
     def next_deadline_us(self) -> int:
         """When to call `tick`. Traffic only moves it later, except that a logon or a Logout may bring it forward."""
         if self._link.state == states.CLOSED:

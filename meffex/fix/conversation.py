@@ -64,7 +64,7 @@ class Conversation:
                 self.open(logon, now_us)
                 return
             session.reset()
-            self._gap = Gap(self._limits.early_messages, self._limits.message_bytes)
+            self.forget_early()
         session.version = logon.version
         self.pulse = Pulse(int(logon.get(108)), now_us)
         in_turn = logon.seq == session.next_in
@@ -150,6 +150,9 @@ class Conversation:
 
     def has_early(self) -> bool:
         return bool(self._gap.early)
+
+    def forget_early(self) -> None:
+        self._gap = Gap(self._limits.early_messages, self._limits.message_bytes)
 
     def next_early(self, now_us: int) -> Message | None:
         """The next held message to execute, if its turn has come and no step comes first."""

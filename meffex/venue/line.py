@@ -306,6 +306,7 @@ class Line:
         if self.over:
             return
         self.over = True
+        self.connection.discard_input()
         if self._timer is not None:
             self._timer.cancel()
         if self._task is not None:

@@ -44,6 +44,15 @@ def test_only_a_member_that_has_logged_on_may_send_a_large_message(venue):
     assert shown(member.sync(), 35, 150) == ["35=A", "35=8|150=0"]
 
 
+def test_a_connection_that_has_ended_holds_no_input(venue):
+    member = venue.member()
+    line = venue.inside(lambda venue: venue.gateway.lines["M001"])
+    member.socket.sendall(member.encode("5", "") + b"x" * 10_000)
+
+    assert shown(member.read_to_the_end(), 35) == ["35=5"]
+    assert venue.inside(lambda _: line.connection.buffered) == 0
+
+
 def test_stalled_handshakes_make_way_for_a_member(start_venue, pem):  # noqa: F811
     venue = start_venue(
         tls__fix=True, tls__cert_file=pem / "venue.pem", limits__connections_before_logon=3, limits__logon_timeout_s=600
