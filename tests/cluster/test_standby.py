@@ -53,7 +53,7 @@ def test_a_standby_that_retention_has_overtaken_starts_again_from_the_snapshot(n
 
 
 def test_a_standby_leaves_a_paused_primary_its_place_while_that_holds_its_port(nodes):
-    primary = nodes.start(journal__lease_s=1).wait_until("ok")
+    primary = nodes.start(journal__lease_s=2).wait_until("ok")
     standby = nodes.start(like=primary).wait_until_logged("standing by")
     member = primary.member()
 
