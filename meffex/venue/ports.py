@@ -19,7 +19,10 @@ class PortUnavailable(SettingsError):
 
 def listen(host: str, port: int, name: str, flag: str) -> socket.socket:
     with _address(host, port, name, flag) as (family, address):
-        return socket.create_server(address, family=family, dualstack_ipv6=host == "::")
+        listener = socket.create_server(address, family=family, dualstack_ipv6=host == "::")
+        # Connections inherit it. uvloop would set it on each, but plain asyncio does not on a socket made like this.
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        return listener
 
 
 def require_free(host: str, port: int, name: str, flag: str) -> None:
