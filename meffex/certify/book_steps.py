@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from meffex.certify.stage import SYMBOL, Failed, Stage, Wanted, check, named
+from meffex.certify.stage import SYMBOL, Failed, Stage, Wanted, a_message, check
 from meffex.certify.tap import Passage
 from meffex.client import Execution
 from meffex.model.controls import CancelMemberOrders
@@ -134,7 +134,7 @@ async def _expect_only_cancel(stage: Stage, dead: Passage, alive: Passage, fate:
     stage.tell("Cancel each order that you still have open, one at a time and oldest first.", "cancel")
     cancel = await stage.request("F")
     if cancel.get(41) == dead.get(11) != alive.get(11) or cancel.get(37) == dead.get(37) != "":
-        raise Failed(f"the client sent a {named('F')} for the order that {fate}")
+        raise Failed(f"the client sent {a_message('F')} for the order that {fate}")
     await stage.accepted(cancel)
 
 

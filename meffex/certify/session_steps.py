@@ -1,7 +1,7 @@
 """The steps on the session: logging on and out, and recovering from what goes wrong with a line."""
 
 from meffex.certify.book_steps import BID, ask_for_buy, ask_to_leave, buy, expect_flat
-from meffex.certify.stage import SYMBOL, Failed, Stage, check, named
+from meffex.certify.stage import SYMBOL, Failed, Stage, a_message, check, named
 from meffex.certify.tap import GARBLED, LOST, REPEATED, Passage
 
 
@@ -38,7 +38,7 @@ def _trouble_in(passage: Passage, session: str) -> str:
         return passage.get(58) if passage.type == "5" and not session else ""
     if passage.remark.startswith(GARBLED):
         return passage.remark
-    return "" if passage.type == "A" else f"the first message must be a Logon, not a {named(passage.type)}"
+    return "" if passage.type == "A" else f"the first message must be a Logon, not {a_message(passage.type)}"
 
 
 async def heartbeat(stage: Stage) -> None:
@@ -77,7 +77,7 @@ async def gap_in(stage: Stage) -> None:
 async def gap_out(stage: Stage) -> None:
     stage.tap.lose_next("member", lambda passage: passage.type == "D")
     wanted = ask_for_buy(stage, 5, BID)
-    lost = await stage.wait_for(lambda passage: passage.remark == LOST, f"a {named('D')}")
+    lost = await stage.wait_for(lambda passage: passage.remark == LOST, a_message("D"))
     check(lost, wanted)
     stage.say("The order was lost on its way. Your engine should serve the venue's ResendRequest.")
     stage.send_test_request("gap")  # its answer shows the venue the gap
@@ -119,6 +119,7 @@ async def _check_not_doubled(stage: Stage, allowed: bool) -> None:
 async def reconnect(stage: Stage) -> None:
     await buy(stage, 6)
     await stage.settle()
+    await stage.other.sync()  # by when the venue has read the client's last Heartbeat
     stage.tell("The line is being cut. Log on again without resetting the sequence numbers.")
     stage.venue.drills.drop(stage.tap.session)
     await stage.other.sell(SYMBOL, 6, BID)
@@ -131,5 +132,5 @@ async def reconnect(stage: Stage) -> None:
 
 async def logout(stage: Stage) -> None:
     stage.tell("Log out.", "logout")
-    await stage.wait_for(lambda passage: passage.sender == "member" and passage.type == "5", f"a {named('5')}")
+    await stage.wait_for(lambda passage: passage.sender == "member" and passage.type == "5", a_message("5"))
     await stage.wait_for(lambda passage: not stage.tap.logged_on, "the connection to close", by_engine=True)

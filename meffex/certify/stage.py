@@ -42,6 +42,10 @@ def named(msg_type: str) -> str:
     return f"{message_name(msg_type)}({msg_type})"
 
 
+def a_message(msg_type: str) -> str:
+    return f"{'an' if named(msg_type)[0] in 'AEIO' else 'a'} {named(msg_type)}"
+
+
 class Stage:
     def __init__(
         self, venue: Venue, tap: Tap, other: Client, member: str, timeout_s: float, say: Callable[[str], None]
@@ -98,9 +102,9 @@ class Stage:
 
     async def request(self, msg_type: str) -> Passage:
         """The member's next trading message, which must be of this type."""
-        passage = await self.wait_for(self.is_request, f"a {named(msg_type)}")
+        passage = await self.wait_for(self.is_request, a_message(msg_type))
         if passage.type != msg_type:
-            raise Failed(f"the client sent a {named(passage.type)} where a {named(msg_type)} was expected")
+            raise Failed(f"the client sent {a_message(passage.type)} where {a_message(msg_type)} was expected")
         self._taken.add(id(passage))
         return passage
 
@@ -154,7 +158,7 @@ class Stage:
     async def finish(self) -> None:
         await self.settle()
         if stray := next(filter(self.is_request, self.tap.passages), None):
-            raise Failed(f"the client sent a {named(stray.type)} that nobody asked for, as message {stray.seq}")
+            raise Failed(f"the client sent {a_message(stray.type)} that nobody asked for, as message {stray.seq}")
 
     def check_conduct(self) -> None:
         passages = self.tap.passages

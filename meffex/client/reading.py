@@ -1,6 +1,7 @@
 """The venue's messages as events."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from typing import Final, Literal
@@ -43,9 +44,10 @@ def refusal_in(message: Message) -> Refused | None:
 
 
 def event_of(message: Message) -> e.Event:
-    """A message with no event of its own is the event."""
-    reader = _READERS.get(message.type)
-    return (None if reader is None else reader(message)) or message
+    """A message with no event of its own is the event. So is one with a value from a later version of the venue."""
+    with suppress(KeyError, ValueError, ArithmeticError):
+        return _READERS[message.type](message) or message
+    return message
 
 
 def order_of(report: Message) -> e.Order:

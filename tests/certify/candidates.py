@@ -106,7 +106,9 @@ class BareCandidate:
 
     def take(self, message):
         seq = int(message[34])
-        if seq > self.next_in and not ("ignores gaps" in self.faults and message[35] != "A"):
+        if seq > self.next_in and not ("ignores gaps" in self.faults and self.trader.step == "gap-in"):
+            if message[35] == "2":
+                self.resend(int(message[7]))
             if self.asked < self.next_in:
                 self.asked = seq
                 self.send("2", f"7={self.next_in}|16=0|")

@@ -9,6 +9,7 @@ import pytest
 
 from meffex.certify.checklist import STEPS, chosen_steps
 from meffex.certify.examiner import Plan, examine
+from meffex.certify.reference import Reference
 from meffex.certify.reports import html_report, junit_report
 from meffex.certify.results import Results
 from meffex.client import Client, Refused
@@ -91,6 +92,30 @@ async def test_a_faulty_client_fails_the_step_for_its_fault_and_no_other(fault, 
     failed = failures(results)
     assert failed.keys() == expected.keys() and not results.passed, failed
     assert all(words in failed[step] for step, words in expected.items()), failed
+
+
+class OffBookBlunderer(Client):
+    """Responds for the wrong volume, swaps the sides of a report, and declines instead of confirming."""
+
+    async def respond(self, rfq, bid):
+        return await super().respond(rfq, bid=(1, bid[1]))
+
+    async def report_trade(self, *terms, buyer, seller):
+        return await super().report_trade(*terms, buyer=seller, seller=buyer)
+
+    confirm_trade = Client.decline_trade
+
+
+async def test_blunders_off_the_book_fail_their_steps():
+    def run(port):  # with no ids, so that its request is refused
+        return Reference(OffBookBlunderer("M001", "pass-M001", f"127.0.0.1:{port}")).run()
+
+    results, _ = await certify(run, [*OFF_BOOK, "logout"])
+    failed = failures(results)
+    assert list(failed) == OFF_BOOK
+    assert all(
+        words in why for words, why in zip(("MissingIds", "(134)", "buyer", "(856)"), failed.values(), strict=True)
+    )
 
 
 @pytest.mark.parametrize(

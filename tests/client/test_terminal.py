@@ -127,9 +127,16 @@ async def test_mistakes_say_what_would_be_right(terminal):
 
 @pytest.mark.parametrize(
     ("word", "tick", "price"),
-    [("4,25", "0.01", "4.25"), ("11.000,5", "0.5", "11000.5"), ("11,000.5", "0.5", "11000.5"), ("1,105", "0.001", "1.105"),
-     ("0,250", "0.01", "0.25"), ("1.000.000", "1", "1000000"), ("\N{MINUS SIGN},5", "0.5", "-0.5")],
-)  # fmt: skip
+    [
+        ("4,25", "0.01", "4.25"),
+        ("11.000,5", "0.5", "11000.5"),
+        ("11,000.5", "0.5", "11000.5"),
+        ("1,105", "0.001", "1.105"),
+        ("0,250", "0.01", "0.25"),
+        ("1.000.000", "1", "1000000"),
+        ("\N{MINUS SIGN},5", "0.5", "-0.5"),
+    ],
+)
 def test_prices_as_people_write_them(word, tick, price):
     assert read_price(word, Decimal(tick)) == Decimal(price)
 

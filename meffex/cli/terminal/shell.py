@@ -31,7 +31,8 @@ async def run_terminal(make_client: Callable[[FixHook], Client], member: str, sc
 
     def on_fix(direction: str, text: str) -> None:
         if connected or "|35=A|" in text:  # without the day's earlier messages, which are resent at the start
-            desk.show_fix(direction, text)
+            with suppress(BrokenPipeError):  # the next ordinary line ends the run
+                desk.show_fix(direction, text)
 
     desk = Desk(make_client(on_fix), member, lambda line: print(line, flush=True))
     desk.shows_fix = show_fix
