@@ -3,7 +3,7 @@
 import pytest
 
 from tests.harness.members import FIX44, shown
-from tests.venue.off_book import BUY, SELL, acceptance, brief, hedge, mark, request, response, step
+from tests.venue.off_book import BUY, SELL, acceptance, brief, hedge, mark, report, request, response, step
 
 CASH = [("BROKER", "D", 115), ("cashclient", "P", 5), ("cashdecider", "P", 11), ("cashexecutor", "P", 36)]
 
@@ -115,6 +115,21 @@ def test_a_later_session_is_sent_what_is_open_and_every_session_gets_the_fill(ve
     assert brief(late.sync()) == ["R", "AI 16 Firm"]
     assert brief(colleague.ask("D", acceptance("take", seen[117], SELL, 5, 9990))) == ["8 0", "8 F"]
     assert [brief(member.sync()) for member in (asker, other, late)] == [["8 F"], ["8 F"], []]
+
+
+def test_what_is_open_is_marked_as_a_possible_repeat_to_a_session_that_carries_on(venue):
+    asker, responder = venue.member("M001"), venue.member("M002")
+    asker.ask("R", request("ask"))
+    asker.ask("AE", report("agreed"))
+    first = responder.sync()
+    responder.log_out()
+
+    again = venue.again(responder)
+    repeats = again.sync()
+    assert sorted(one[35] for one in repeats) == sorted(one[35] for one in first) == ["AE", "AI", "R"]
+    assert [one.get(97) for one in repeats] == ["Y"] * 3
+    assert [one.show(43, 97) for one in again.resent(repeats[0][34]) if one[35] != "4"] == ["43=Y|97=Y"] * 3
+    assert [one.get(97) for one in venue.member("M002", trader="NEW").sync()] == [None] * 3
 
 
 def test_a_z_that_names_a_quote_or_a_contract_leaves_other_responses_of_that_name(venue):

@@ -1,14 +1,23 @@
 """What the messages of pre-arranged trades and of RFQs have in common."""
 
+from typing import Final
+
 from meffex.fix.message import Fields
 from meffex.model.reasons import Reason, Refusal
 from meffex.venue.messages.fields import identifier
 from meffex.venue.seats import Seat, Seats
 
+_AFTER_FIRST_LOGON: Final = 2
+
 
 def seats_of(seats: Seats, member: str) -> list[Seat]:
     """What is addressed to a member goes to each of its 5.0 SP2 sessions, connected or not."""
     return [seat for seat in seats.of_member(member) if seat.fixt]
+
+
+def repeat_mark(seat: Seat) -> str:
+    """For what is sent after a Logon. A session that carries on its numbers may have it under another one."""
+    return "97=Y\x01" if seat.session.next_in > _AFTER_FIRST_LOGON else ""
 
 
 def parties_in(fields: Fields, role: int) -> list[str]:

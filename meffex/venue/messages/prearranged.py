@@ -35,7 +35,7 @@ from meffex.venue.messages.fields import (
     timestamp,
     wire_text,
 )
-from meffex.venue.messages.off_book import asks_deferral, parties_in, party_text, seats_of
+from meffex.venue.messages.off_book import asks_deferral, parties_in, party_text, repeat_mark, seats_of
 from meffex.venue.messages.trade_reports import legs_text, send_report, trade_reports
 from meffex.venue.router import Route
 from meffex.venue.seats import Seat
@@ -174,7 +174,7 @@ class Reports:
     def catch_up(self, seat: Seat) -> None:
         if seat.fixt:
             for shown in self._exchange.desk(Prearranged).open_for(seat.member):
-                send_report(seat, report_text(shown))
+                send_report(seat, report_text(shown), repeat_mark(seat))
 
 
 def install(core: Core) -> None:

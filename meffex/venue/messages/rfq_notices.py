@@ -26,7 +26,7 @@ from meffex.model.rfq import (
 from meffex.model.terms import Side
 from meffex.venue.core import Core
 from meffex.venue.messages.fields import SIDE_CODES, optional, reason_text, timestamp
-from meffex.venue.messages.off_book import party_text, seats_of
+from meffex.venue.messages.off_book import party_text, repeat_mark, seats_of
 from meffex.venue.messages.reports import execution_report
 from meffex.venue.messages.rfq_requests import CLOSE, DEFER, MUST_ACCEPT
 from meffex.venue.seats import Seat
@@ -156,7 +156,8 @@ class Notices:
     def catch_up(self, seat: Seat) -> None:
         if seat.fixt:
             for event in self._exchange.desk(Rfqs).open_for(seat.member):
-                seat.send(*_WRITERS[type(event)](event))
+                msg_type, body = _WRITERS[type(event)](event)
+                seat.send(msg_type, repeat_mark(seat) + body)
 
 
 def install(core: Core) -> None:

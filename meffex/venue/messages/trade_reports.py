@@ -21,10 +21,10 @@ _VENUE_TYPES: Final = {
 }
 
 
-def send_report(seat: Seat, body: str) -> None:
+def send_report(seat: Seat, body: str, header: str = "") -> None:
     """A trade may be reported any number of times, so each report takes its id from the message's number."""
     session = seat.session
-    seat.send("AE", f"571=V{session.epoch}-{session.next_out}\x01{body}")
+    seat.send("AE", f"{header}571=V{session.epoch}-{session.next_out}\x01{body}")
 
 
 def legs_text(legs: tuple[LegTrade, ...]) -> str:
