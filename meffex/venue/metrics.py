@@ -2,15 +2,27 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from typing import Final
 
 from prometheus_client import CollectorRegistry, ProcessCollector
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
 from prometheus_client.metrics_core import Metric
 from prometheus_client.registry import Collector
 
+from meffex.model.off_book import OffBookReason
 from meffex.model.terms import Phase
 from meffex.model.times import SECOND
 from meffex.venue.venue import Venue
+
+_OFF_BOOK_CODES: Final = frozenset(reason.value for reason in OffBookReason)
+
+
+def _in_public(refusals: Counter[tuple[str, str]]) -> Counter[tuple[str, str]]:
+    """Anyone may read these, and a code such as BestPrice would tell of a response or a report that is not public."""
+    counts: Counter[tuple[str, str]] = Counter()
+    for (what, code), count in refusals.items():
+        counts[what, "OffBook" if code in _OFF_BOOK_CODES else code] += count
+    return counts
 
 
 class VenueCollector(Collector):
@@ -48,7 +60,7 @@ class VenueCollector(Collector):
         refusals = CounterMetricFamily(
             "meffex_refusals", "Refusals, by what was refused and why", labels=("what", "code")
         )
-        for (what, code), count in core.refusals.counts.items():
+        for (what, code), count in _in_public(core.refusals.counts).items():
             refusals.add_metric((what, code), count)
         yield refusals
         contracts = GaugeMetricFamily("meffex_contracts", "Listed contracts", labels=("phase",))

@@ -211,3 +211,15 @@ def test_nobody_sees_what_is_not_theirs(start_venue, seed):
         world.take_a_step()
     trades = {f"{how} {system} trade" for how in ("deferred", "published") for system in ("RFQ", "pre-arranged")}
     assert world.seen == {"response", "hidden response", *trades}
+
+
+def test_the_metrics_do_not_say_why_a_step_off_the_book_was_refused(venue):
+    asker, responder = venue.member("M001"), venue.member("M002")
+    asker.ask("R", request("ask", terms="44=10000|"))
+    assert responder.ask("S", response(responder.sync()[0][131], "dear", offer=(5, 10001)))[0].code == "Terms"
+    assert responder.ask("S", response("none", "stray", offer=(5, 10001)))[0].code == "UnknownRfq"
+
+    metrics = venue.http("GET", "/metrics", token=None).text.splitlines()
+
+    refusals = [line for line in metrics if line.startswith("meffex_refusals_total")]
+    assert refusals == ['meffex_refusals_total{code="OffBook",what="request"} 2.0']
