@@ -1,5 +1,6 @@
 """The `meffex` command. Each subcommand imports what it needs when it runs, so that all of them start quickly."""
 
+import io
 import os
 import sys
 from importlib.metadata import version
@@ -53,6 +54,8 @@ def _options(
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors in ("strict", "surrogateescape"):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack a letter of a member's text
     try:
         app(prog_name="meffex")
     except (SettingsError, JournalError) as error:

@@ -11,7 +11,7 @@ from meffex.console.cash_check import reconcile
 from meffex.console.cash_file import CashFileError, read_cash_file
 from meffex.model.rfq_records import CashOrder, CashTrade
 from meffex.model.terms import Side
-from tests.harness.venues import TOKEN
+from tests.harness.venues import TOKEN, clean_environment, meffex
 from tests.manual import code_blocks
 from tests.market.harness import px
 from tests.venue.off_book import hedge, step
@@ -115,3 +115,15 @@ def test_the_command_and_the_route_as_the_manual_shows(venue, tmp_path):
     refusal = venue.http("POST", "/api/v1/reconciliation", {"csv": text.replace("buy", "hold")})
     assert (refusal.status_code, refusal.json()["detail"][:7]) == (422, "line 2:")
     assert venue.http("POST", "/api/v1/reconciliation", {"csv": text}, token=None).status_code == 401
+
+
+def test_a_letter_that_the_terminal_lacks_is_escaped(venue, tmp_path):
+    hedge(venue.member("M001"), venue.member("M002"), "buy1", number="7001")
+    file = tmp_path / "cash.csv"
+    file.write_text(HEADER + "7001,,SAÑ,buy,4,100,\n", encoding="utf-8")
+    address = ("--url", f"http://127.0.0.1:{venue.http_port}", "--token", TOKEN)
+
+    result = meffex("reconcile", file, *address, env=clean_environment() | {"PYTHONIOENCODING": "ascii"})
+
+    assert (result.returncode, result.stderr) == (1, "")
+    assert "stock reported SAN, cash SA\\xd1" in result.stdout
