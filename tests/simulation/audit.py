@@ -63,10 +63,8 @@ def _side(depth, side):
 
 
 def _audit_fills(world, traders):
-    bought, sold = (
-        Counter((fill[527], fill[32], fill[31]) for trader in traders for fill in trader.fills if fill[54] == side)
-        for side in "12"
-    )
+    fills = {fill[17]: fill for trader in traders for fill in trader.fills}.values()
+    bought, sold = (Counter((fill[527], fill[32], fill[31]) for fill in fills if fill[54] == side) for side in "12")
     once_each = bought == sold and set(bought.values()) <= {1}
     world.require(once_each, "a trade is reported once to each side", bought - sold, sold - bought)
 

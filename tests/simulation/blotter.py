@@ -58,7 +58,7 @@ class Blotter:
 
     def rejected(self, message, msg_type, body):
         self._world.require(message.code != "Fault", "the venue meets no fault of its own", message)
-        found = _REQUEST_ID.search(body)
+        found = "537=1|" not in body and _REQUEST_ID.search(body)  # making an RFQ firm has no id of its own
         if found and message.code != "SendingTime":
             self._answered(found[0], message)
         elif found and found[0] in self.unanswered:

@@ -23,7 +23,7 @@ class Ledger:
         self.received = defaultdict(list)  # by session
         self.epoch_of = {}  # by a message's bytes
         self._world = world
-        self._exec_ids = set()
+        self._executions = {}  # by ExecID: its first report, and the sessions that were sent one
 
     def enter(self, record):
         require, commit = self._world.require, decode_facts(record)
@@ -38,8 +38,14 @@ class Ledger:
                 self.epoch_of[message.raw] = segment.epoch
                 require(int(message[34]) == len(sent), "no number is skipped or used twice", segment.session, message)
                 if message[35] == "8":
-                    require(message[17] not in self._exec_ids, "an ExecID never repeats", message)
-                    self._exec_ids.add(message[17])
+                    self._check_exec_id(segment.session, message)
+
+    def _check_exec_id(self, session, report):
+        """An RFQ's fill is copied to each session of its member. That is one execution, under one id."""
+        first, told = self._executions.setdefault(report[17], (report, set()))
+        same = all(report[tag] == first[tag] for tag in (56, 37, 150, 14, 60))
+        self._world.require(same and session not in told, "an ExecID never repeats", first, report)
+        told.add(session)
 
     def watcher(self, session):
         """For what the venue writes to one connection."""

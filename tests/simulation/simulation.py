@@ -9,6 +9,7 @@ The ledger checks what leaves the venue as it leaves, each blotter what arrives,
 """
 
 import hashlib
+from pathlib import Path
 from typing import NamedTuple
 
 from structlog.testing import capture_logs
@@ -18,7 +19,6 @@ from meffex.model.commands import SetPhase
 from meffex.model.members import SUPERVISION
 from meffex.model.terms import Phase
 from tests.harness.members import FIX44, FIXT
-from tests.harness.venues import SETTINGS
 from tests.simulation.audit import audit, is_at_rest
 from tests.simulation.engine import Engine
 from tests.simulation.host import Host
@@ -26,6 +26,7 @@ from tests.simulation.ledger import Ledger
 from tests.simulation.trader import CONTRACTS, Trader
 from tests.simulation.world import HOUR, MS, SECOND, World
 
+_SETTINGS = (Path(__file__).parents[1] / "harness" / "venue.toml").read_text()
 _STORM_US = 12 * SECOND
 _LONGEST_CALM_US = 120 * SECOND
 _SESSIONS = ("M001", "M001/A", "M002", "M002/A", "M003", "M003/A", "M004", "M004/FLIGHTY", "M004/WATCH")
@@ -35,9 +36,10 @@ _MISHAPS = (
     Engine.log_out,
     Engine.start_afresh,
     Engine.stop_reading,
+    Engine.stop_reading,
     Engine.ask_for_old_messages,
 )
-_JUMPS_US = (SECOND, 40 * SECOND, 400 * SECOND, HOUR, 24 * HOUR)
+_JUMPS_US = (SECOND, 40 * SECOND, 400 * SECOND, HOUR, 24 * HOUR, 24 * HOUR)
 
 
 class Result(NamedTuple):
@@ -58,17 +60,17 @@ def simulate(seed):
 def _settings(dice):
     """Small limits, so that they are met."""
     clock = dice.choice(("real", "manual", "fast"))
-    text = SETTINGS.replace("start = ", "# start = ") if clock == "real" else SETTINGS
+    text = _SETTINGS.replace("start = ", "# start = ") if clock == "real" else _SETTINGS
     changes = {
         "venue.clock": "manual" if clock == "manual" else "real",
         "venue.speed": 60 if clock == "fast" else 1,
-        "venue.timetable": dice.random() < 0.3,
+        "venue.timetable": dice.random() < 0.4,
         "venue.busy_poll_us": 0,
         "journal.snapshot_commands": dice.choice((20, 200, 2_000)),
         "limits.message_bytes": 1_024,
         "limits.early_messages": dice.choice((20, 10_000)),
         "limits.queued_input_bytes": dice.choice((1_024, 1 << 20)),
-        "limits.queued_output_bytes": dice.choice((20_000, 1 << 20)),
+        "limits.queued_output_bytes": dice.choice((2_000, 20_000, 1 << 20)),
         "limits.open_orders": dice.choice((20, 10_000)),
         "limits.finished_orders": dice.choice((5, 10_000)),
     }

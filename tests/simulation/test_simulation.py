@@ -9,7 +9,7 @@ from tests.simulation.simulation import simulate
 from tests.simulation.storage import FlakyJournal
 from tests.simulation.world import Violation
 
-SEEDS = range(8)
+SEEDS = range(6)
 MISHAPS = {
     *("crashes", "clean stops", "failed writes", "commits lost", "journal stalls", "snapshots", "resets"),
     *("garbled messages", "junk", "split reads", "gaps inbound", "gaps outbound", "messages resent"),

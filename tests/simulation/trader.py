@@ -27,6 +27,7 @@ class Trader(Blotter):
         self._dice = world.dice
         self._ids = (f"#{number}" for number in world.serials)
         self._member = session.partition("/")[0]
+        self._indicative = {}  # the sizes of its RFQs that are not yet firm
         self._habits = {
             self._order: 40,
             self._amend: 10,
@@ -126,7 +127,8 @@ class Trader(Blotter):
         return "AE", off_book.report(name, self._dice.choice((5, 60, 300)), 10_000, self._member, other)
 
     def _request_quotes(self, name):
-        return "R", off_book.request(name, self._dice.choice((5, 60)), firm=self._dice.random() < 0.3)
+        self._indicative[name] = size = self._dice.choice((5, 60))
+        return "R", off_book.request(name, size)
 
     def _take_invitation(self, name):
         if not self.invitations or self.engine.version != FIXT:
@@ -137,4 +139,6 @@ class Trader(Blotter):
         if message[35] == "R":
             size = message[38]
             return "S", off_book.response(message[131], name, (size, 9_995), (size, 10_005))
+        if size := self._indicative.pop(message[131], None):
+            self.engine.send("R", off_book.request(message[131], size, firm=True))
         return 133 in message and ("D", off_book.acceptance(name, message[117], 1, message[135], message[133]))
