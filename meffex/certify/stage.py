@@ -190,6 +190,8 @@ class Stage:
             self.venue.drills.end(seat.id)
             if seat.session.next_in <= self.tap.last_seq:
                 self.tap.close_gap()
+        with suppress(Failed):
+            await self.settle()  # so that an order that was on its way is cancelled too
         await core.call(CancelMemberOrders(core.now_us(), SUPERVISION, "", self.member, "the step is over"))
         await self.set_phase(Phase.CONTINUOUS)
         with suppress(Failed):

@@ -1,9 +1,8 @@
-"""The `meffex` command, ending when its standard input does: a test run that is killed leaves no venue behind."""
+"""`python -m meffex`, ending when its standard input does: a test run that is killed leaves no venue behind."""
 
 import os
+import runpy
 import threading
-
-from meffex.cli.main import main
 
 
 def _end_with_parent() -> None:
@@ -13,4 +12,4 @@ def _end_with_parent() -> None:
 
 if __name__ == "__main__":
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    main()
+    runpy.run_module("meffex", run_name="__main__")

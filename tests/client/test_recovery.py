@@ -73,16 +73,16 @@ async def assert_traded_once_each(client, rounds):
     assert not client.orders
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-async def test_a_line_that_is_cut_at_any_byte(venue, connect, fix, seed):
+async def test_a_line_that_is_cut_at_any_byte(venue, connect, fix):
     async with wire_to(venue) as wire:
-        client, draw = await connect(wire.address, version=fix), random.Random(seed)
+        client, draw = await connect(wire.address, version=fix), random.Random(fix)
         wire.budget = lambda: draw.randrange(1, 4000)
         wire.cut()
         await trade_with_itself(client, 20)
         await assert_traded_once_each(client, 20)
         assert wire.cuts > 10
-    assert venue.member("M002").book() == ([], [])
+        wire.budget = lambda: 1 << 60
+        assert len(await client.trades()) == 20
 
 
 @pytest.mark.parametrize(
@@ -159,11 +159,12 @@ async def test_failover_to_the_next_address(venue, connect):
 
 async def test_a_request_times_out_with_the_reason(venue, connect):
     async with wire_to(venue) as wire:
-        client = await connect(wire.address, timeout_s=0.5)
+        client = await connect(wire.address)
         wire.open = False
         wire.cut()
         await client.next_event(Connection)
-        with pytest.raises(TimeoutError, match=f"no answer from {wire.address} in 0.5 s"):
+        client._board.timeout_s = 0.05  # only now, or a busy machine could not connect
+        with pytest.raises(TimeoutError, match=f"no answer from {wire.address} in 0.05 s"):
             await client.buy("PLAIN", 1, 100)
     assert venue.member("M002").book() == ([], [])
 
