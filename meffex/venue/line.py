@@ -99,7 +99,7 @@ class Line:
         self._end("Disconnected: the connection was lost" if error else _CLOSED_BY_MEMBER)
 
     def pause_writing(self) -> None:
-        self.outlet.behind = True
+        self.outlet.fell_behind()
 
     def resume_writing(self) -> None:
         self.outlet.caught_up()

@@ -16,6 +16,7 @@ class Outlet:
         self.closed = False
         self.transport = transport  # a drill may put a slower one in its place
         self._limit_bytes = limit_bytes
+        self._burst_bytes = 0  # the largest write that waits: nobody can read a huge mass cancel's reports at once
         self._on_stuck = on_stuck
         self._holds = 0
         self._held: list[bytes] = []
@@ -36,9 +37,12 @@ class Outlet:
     def write(self, data: bytes) -> None:
         if self.closed:
             return
-        if (self.behind or self._holds) and self.queued_bytes > self._limit_bytes:
-            self._on_stuck(f"SlowReader: more than {self._limit_bytes} bytes were waiting to be read")
-        elif self._holds:
+        if self.behind or self._holds:
+            if self.queued_bytes > self._limit_bytes + self._burst_bytes:
+                self._on_stuck(f"SlowReader: more than {self._limit_bytes} bytes were waiting to be read")
+                return
+            self._burst_bytes = max(self._burst_bytes, len(data))
+        if self._holds:
             self._held.append(data)
             self._held_bytes += len(data)
         else:
@@ -68,8 +72,14 @@ class Outlet:
         if not self._holds:
             self._write_held()
 
+    def fell_behind(self) -> None:
+        self.behind = True
+        self._burst_bytes = max(self._burst_bytes, self.transport.get_write_buffer_size())
+
     def caught_up(self) -> None:
         self.behind = False
+        if not self._holds:
+            self._burst_bytes = 0
         self._drained.set()
 
     def close(self, linger: bool) -> None:

@@ -1,9 +1,11 @@
+import os
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
+import meffex
 from tests.simulation import __main__ as command
 from tests.simulation.simulation import simulate
 from tests.simulation.storage import FlakyJournal
@@ -34,8 +36,9 @@ def test_the_venue_keeps_its_promises_through_every_kind_of_mishap(results):
 
 def test_a_seed_gives_the_same_journal_in_another_process(results):
     """Which has other hashes and addresses, so nothing may depend on the order of a set."""
-    run = [sys.executable, "-m", "tests.simulation", "--seed", "2"]
-    printed = subprocess.run(run, cwd=Path(__file__).parents[2], capture_output=True, text=True, check=True).stdout
+    same_code = os.pathsep.join(map(str, (Path(meffex.__file__).parents[1], Path(__file__).parents[2])))
+    run = [sys.executable, "-P", "-m", "tests.simulation", "--seed", "2"]
+    printed = subprocess.check_output(run, env=os.environ | {"PYTHONPATH": same_code}, text=True)
 
     assert f"seed 2 passed, journal {results[2].journal_hash[:16]}" in printed
     assert len({result.journal_hash for result in results.values()}) == len(SEEDS)

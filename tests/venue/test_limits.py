@@ -195,6 +195,22 @@ def test_input_waits_in_the_members_socket_while_the_venue_cannot_take_it(start_
     assert venue.inside(lambda venue: venue.gateway.lines["M001"].connection.buffered) < 1 << 20
 
 
+def test_a_member_is_not_dropped_for_one_burst_that_it_has_had_no_time_to_read(start_venue):
+    venue, count = start_venue(limits__queued_output_bytes=10_000), 3_000
+    member = venue.member()
+    rest_orders(member, count)
+
+    def narrow_the_socket(venue):
+        connection = venue.gateway.lines["M001"].outlet.transport.get_extra_info("socket")
+        connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 4096)
+
+    venue.inside(narrow_the_socket)
+    member.send("q", "11=all|530=7|")
+
+    assert member.read()[533] == str(count)
+    assert len(member.sync()) == count
+
+
 @pytest.mark.parametrize("ending", ["mass cancel", "disconnect", "close"])
 def test_every_report_of_a_sweep_far_larger_than_the_output_queue_can_be_recovered(start_venue, ending):
     venue, count = start_venue(limits__queued_output_bytes=1024), 3_000
