@@ -12,7 +12,7 @@ _ARRIVALS: Final = count()
 
 
 class BoundedProtocol(H11Protocol):
-    """uvicorn waits for ever for a request that is never begun or finished, and for an answer to be read. This does not."""
+    """Unlike uvicorn's own, it gives up on a request that is never begun or finished, or an answer never read."""
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         super().connection_made(transport)
