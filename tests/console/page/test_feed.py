@@ -124,6 +124,7 @@ def test_a_busy_venue_sends_fewer_frames(venue, monkeypatch):
         monkeypatch.setattr(pace, "BUSY_COMMANDS_PER_S", 0)
         monkeypatch.setattr(live, "BUSY_FRAME_S", 0.1)
         member, names = venue.member(), itertools.count()
+        member.order("first", BUY, 1, 99)
         screen.until(lambda screen: member.order(next(names), BUY, 1, 99) and screen["status"]["busy"])
         assert screen["status"]["frame_s"] > live.FRAME_S
 
