@@ -17,23 +17,23 @@ def quick_frames(monkeypatch):
 
 
 @pytest.fixture(scope="module")
-def browser():
-    """For one module: while Playwright runs, its thread can have no other event loop."""
+def page():
+    """Shared, because a window is slow to open. For one module only: Playwright keeps other loops off its thread."""
     chromium = require(shutil.which("chromium") or shutil.which("chromium-browser"), "chromium")
     expect.set_options(timeout=TIMEOUT_S * 1000)
     with sync_playwright() as playwright:
         launched = playwright.chromium.launch(executable_path=chromium, args=QUIET)
-        yield launched
+        yield launched.new_page(viewport={"width": 1280, "height": 600})
         launched.close()
 
 
 @pytest.fixture
-def open_tab(browser):
+def open_tab(page):
     """`open_tab(venue, symbol, token)`. Every test also proves that its page kept to its origin and met no error."""
     tabs = []
 
     def open_one(venue, symbol="PLAIN", token=None):
-        tabs.append(Tab(browser, venue))
+        tabs.append(Tab(page, venue))
         return tabs[-1].open(symbol, token)
 
     yield open_one

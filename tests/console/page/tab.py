@@ -6,14 +6,18 @@ from tests.harness.venues import TOKEN
 
 
 class Tab:
-    def __init__(self, browser, venue):
+    def __init__(self, page, venue):
         self.origin = f"http://127.0.0.1:{venue.http_port}/"
-        self.page = browser.new_page(viewport={"width": 1280, "height": 720})
+        self.page = page
         self.requests, self.errors = [], []
         self.expected_failures = ()  # words in the browser's own notes of failed requests
-        self.page.on("request", lambda request: self.requests.append(request))
-        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
-        self.page.on("console", lambda note: note.type == "error" and self.errors.append(note.text))
+        self._listeners = {
+            "request": lambda request: self.requests.append(request),
+            "pageerror": lambda error: self.errors.append(str(error)),
+            "console": lambda note: note.type == "error" and self.errors.append(note.text),
+        }
+        for event, listener in self._listeners.items():
+            page.on(event, listener)
 
     def open(self, symbol, token):
         self.page.goto(f"{self.origin}#contract={symbol}")
@@ -57,7 +61,10 @@ class Tab:
         expect(row.locator("td")).to_contain_text(list(cells))
 
     def close(self):
-        self.page.context.close()
+        self.page.evaluate("sessionStorage.clear()")
+        for event, listener in self._listeners.items():
+            self.page.remove_listener(event, listener)
+        self.page.goto("about:blank")
         addresses = [request.url for request in self.requests]
         strays = [url for url in addresses if not url.startswith(self.origin) or TOKEN in url]
         errors = [error for error in self.errors if not any(words in error for words in self.expected_failures)]
