@@ -20,6 +20,8 @@ def _request_answered(message):
             return message.get(117)
         case "AR", _:
             return message[571]
+        case "d", _:
+            return message[320]
         case "Y", _:
             return message[262]
     return None
@@ -47,7 +49,7 @@ class Blotter:
         if request_id := _request_answered(message):
             self._answered(request_id, message)
         else:
-            for tag in (117, 131, 262):
+            for tag in (117, 131, 262, 324):
                 self.unanswered.pop(message.get(tag), None)
         if message[35] == "8":
             self._take_report(message)

@@ -16,6 +16,7 @@ from structlog.testing import capture_logs
 
 from meffex.config.loading import parse_settings
 from meffex.model.commands import SetPhase
+from meffex.model.market_makers import StartFastMarket
 from meffex.model.members import SUPERVISION
 from meffex.model.terms import Phase
 from tests.harness.members import FIX44, FIXT
@@ -106,6 +107,7 @@ class Simulation:
         for fault, mean_s in (
             (self._trouble_a_member, 0.4),
             (self._change_phase, 1),
+            (self._start_fast_market, 10),
             (self._jump_market_clock, 3),
             (self._jump_wall_clock, 5),
             (host.crash_soon, 3),
@@ -127,6 +129,9 @@ class Simulation:
         self.host.supervise(lambda venue: change(venue, symbol, phase))
         reopen = self.host.supervise, lambda venue: change(venue, symbol, Phase.CONTINUOUS)
         self.world.after(min(self.world.some(SECOND), self.world.storm_ends_us - self.world.now_us), *reopen)
+
+    def _start_fast_market(self):
+        self.host.supervise(lambda venue: venue.core.call(StartFastMarket(venue.core.now_us(), SUPERVISION, "", "SAN")))
 
     def _jump_market_clock(self):
         if self.host.is_open and not self.host.venue.core.clock.real:

@@ -37,6 +37,9 @@ class Trader(Blotter):
             self._quote: 6,
             self._mass_quote: 2,
             self._cancel_quotes: 1,
+            self._define_strategy: 0.5,
+            self._indicate: 0.5,
+            self._watch_statuses: 0.5,
             self._report_trade: 1,
             self._request_quotes: 2,
             self._take_invitation: 6,
@@ -119,6 +122,16 @@ class Trader(Blotter):
 
     def _cancel_quotes(self, name):
         return "Z", f"117={name}|298=4|"
+
+    def _define_strategy(self, name):
+        return "c", f"320={name}|321=1|555=2|600=FIBXF7|623={self._size()}|624=1|600=FIBXG7|623=1|624=2|"
+
+    def _indicate(self, name):
+        """Its answer bears the venue's id, so it is not followed."""
+        self.engine.send("6", f"23={name[1:]}|28=N|55=FIBXF7|54=7|27=10|")
+
+    def _watch_statuses(self, name):
+        return "e", f"324={name}|263=1|"
 
     # Off the book, which FIX 4.4 is refused
 
