@@ -85,10 +85,13 @@ class Books:
 
     def requote_due(self, most: int, now_us: int) -> None:
         for symbol in list(islice(self.due, most)):
-            self.due.pop(symbol, None)  # first, so that a fault in one contract does not hold up the others
-            market = self._exchange.markets.get(symbol)
-            if market is not None and market.has_book:
-                self._requote(market, now_us)
+            self.requote(symbol, now_us)
+
+    def requote(self, symbol: str, now_us: int) -> None:
+        self.due.pop(symbol, None)  # first, so that a fault in one contract does not hold up the others
+        market = self._exchange.markets.get(symbol)
+        if market is not None and market.has_book:
+            self._requote(market, now_us)
 
     def move(self, code: str, now_us: int) -> None:
         """Move an underlying, and its quotes with it. One that is closed everywhere stands still."""

@@ -1,7 +1,8 @@
 """Puts the parts together, and says what happens in a step and in a reaction.
 
-Bots act only between commands, from the timekeeper's alarms, and what they do is journalled as ordinary commands. The
-seed, the scenario, the underlyings' walks and the ids used are kept in the journal; all else is read from the market.
+Bots act only between commands: from the timekeeper's alarms, and just before the first request for a quiet contract.
+What they do is journalled as ordinary commands. The seed, the scenario, the underlyings' walks and the ids used are
+kept in the journal; all else is read from the market.
 """
 
 import secrets
@@ -64,7 +65,7 @@ class Simulator:
         self._answers = Answers(exchange, bots, self._prices)
         self._asks = Asks(core, bots, dice, self._prices)
         self._pace = Pace(core, origin.time_us, self._step, self._react)
-        self._attention = Attention(core, bots, self._books, self._pace)
+        self._attention = Attention(core, bots, self._books, self._pace, self.look)
         self._day: date | None = None
         self._able: list[str] = []
         self._steps = 0
@@ -96,8 +97,13 @@ class Simulator:
         self._pace.stir()
 
     def look(self, symbol: str) -> None:
-        """Someone is looking at this contract, so it should have a quote."""
-        self._attention.look(symbol)
+        """Someone is about to look at this contract or trade it, so it needs a quote now. Call it between commands."""
+        self._pace.stir()
+        market = self._exchange.markets.get(symbol)
+        if market is not None and market.has_book and symbol not in self._books.quoted:
+            now_us = self._core.now_us()
+            self._take_in_changes(now_us)
+            self._books.requote(symbol, now_us)
 
     def stop(self) -> None:
         self._pace.stop()

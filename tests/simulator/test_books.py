@@ -71,21 +71,15 @@ def test_futures_spreads_and_options_follow_the_spot_together(demo):
         assert bid - tick <= value / ONE <= offer + tick, symbol
 
 
-def test_a_quiet_contract_is_quoted_once_it_is_looked_at_or_sent_an_order(demo):
+def test_a_quiet_contract_is_quoted_before_it_is_looked_at_or_sent_an_order(demo):
     venue = demo(simulator__slow_after_s=5)
     member = demo_member(venue)
     member.send("V", "262=feed|263=1|264=0|265=0|267=2|269=0|269=1|146=1|55=FIBXZ8|")
-    assert shown(until(member, lambda message: message.get(268) == "2"), 268) == ["268=0", "268=2"]
-    venue.api("GET", "/contracts/FIBXZ9/book")
-    assert member.book("FACSU7P") == ([], [])
-    assert market_order(member, "m", BUY, 1, "FMIXZ8")[-1].code == "NoLiquidity"
-    venue.advance(0)
-    assert [len(whole_market(venue)[symbol][0].offers) for symbol in ("FACSU7P", "FMIXZ8", "FIBXZ9", "FMIXZ9")] == [
-        1,
-        1,
-        1,
-        0,
-    ]
+    assert shown(member.sync(), 268) == ["268=2"]
+    assert len(venue.api("GET", "/contracts/FIBXZ9/book")["offers"]) == 1
+    assert levels(member, "FACSU7P") == (1, 1)
+    assert shown(market_order(member, "m", BUY, 1, "FMIXZ8"), 150) == ["150=0", "150=F"]
+    assert not whole_market(venue)["FMIXZ9"][0].offers
     venue.advance(DAY_S)
     assert [len(whole_market(venue)[symbol][0].offers) for symbol in ("FIBXZ8", "FACSU7P")] == [1, 0]
 
