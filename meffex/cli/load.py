@@ -40,50 +40,51 @@ def _positive(text: str | float) -> float:
     return number
 
 
-def _option(panel: str, metavar: str, words: str, *names: str, **more: Any) -> Any:
-    return typer.Option(*names, metavar=metavar, help=words, rich_help_panel=panel, **more)
+def _option(metavar: str, words: str, *names: str, **more: Any) -> Any:
+    return typer.Option(*names, metavar=metavar, help=words, **more)
 
 
 def load(
     config: Config = None,
     rate: Annotated[
-        float | None, _option("Pace", "R", "Requests a second, in all.", parser=_positive, show_default="1000")
+        float | None, _option("R", "Requests a second, in all.", parser=_positive, show_default="1000")
     ] = None,
-    duration: Annotated[float, _option("Pace", "S", "Seconds, at each rate.", parser=_positive)] = 10.0,
-    sweep: Annotated[str | None, _option("Pace", "R,R,...", "Run at each of these rates.")] = None,
-    top_rate: Annotated[bool, _option("Pace", "", "Send as fast as the venue answers.", "--top-rate")] = False,
-    window: Annotated[int, _option("Pace", "N", "Requests in flight at the top rate.", min=1, max=200_000)] = 1_000,
+    duration: Annotated[float, _option("S", "Seconds, at each rate.", parser=_positive)] = 10.0,
+    sweep: Annotated[str | None, _option("R,R,...", "Run at each of these rates.")] = None,
+    top_rate: Annotated[bool, _option("", "Send as fast as the venue answers.", "--top-rate")] = False,
+    window: Annotated[int, _option("N", "Requests in flight at the top rate.", min=1, max=200_000)] = 1_000,
     sessions: Annotated[
-        int | None, _option("Flow", "N", "For each partition.", min=1, max=10_000, show_default="one a member, to 10")
+        int | None,
+        _option("N", "Trading sessions at each partition.", min=1, max=10_000, show_default="one a member, to 10"),
     ] = None,
     contracts: Annotated[
-        int | None, _option("Flow", "N", "How many to trade.", min=1, show_default="one for each partition")
+        int | None, _option("N", "How many to trade.", min=1, show_default="one for each partition")
     ] = None,
-    symbol: Annotated[list[str] | None, _option("Flow", "CODE", "Trade this contract. Repeatable.")] = None,
-    mix: Annotated[str, _option("Flow", "SHARES", "Of add, cancel, cross and amend.")] = "add=50,cancel=40,cross=10",
-    resting: Annotated[int, _option("Flow", "N", "Orders that a session keeps behind the best prices.", min=1)] = 200,
-    subscribers: Annotated[int, _option("Flow", "N", "Sessions that read market data.", min=0, max=10_000)] = 0,
-    host: Annotated[str | None, _option("Venue", "ADDRESS", "Where it is.", show_default="as in the settings")] = None,
+    symbol: Annotated[list[str] | None, _option("CODE", "Trade this contract. Repeatable.")] = None,
+    mix: Annotated[str, _option("SHARES", "Of add, cancel, cross and amend.")] = "add=50,cancel=40,cross=10",
+    resting: Annotated[int, _option("N", "Orders that a session keeps behind the best prices.", min=1)] = 200,
+    subscribers: Annotated[int, _option("N", "Sessions that read market data.", min=0, max=10_000)] = 0,
+    host: Annotated[str | None, _option("ADDRESS", "Where it is.", show_default="as in the settings")] = None,
     port: Annotated[
-        int | None, _option("Venue", "N", "Its FIX port.", min=1, max=65_535, show_default="as in the settings")
+        int | None, _option("N", "Its FIX port.", min=1, max=65_535, show_default="as in the settings")
     ] = None,
     standby: Annotated[
-        list[str] | None, _option("Venue", "[PARTITION=]HOST:PORT", "Where to go when it fails. Repeatable.")
+        list[str] | None, _option("[PARTITION=]HOST:PORT", "Where to go when it fails. Repeatable.")
     ] = None,
-    partition: Annotated[str | None, _option("Venue", "NAME", "Load only this partition.")] = None,
-    patience: Annotated[float, _option("Venue", "S", "How long it may be silent or away.", parser=_positive)] = 15.0,
-    member: Annotated[list[str] | None, _option("Logon", "CODE", "Log on as this member. Repeatable.")] = None,
+    partition: Annotated[str | None, _option("NAME", "Load only this partition.")] = None,
+    patience: Annotated[float, _option("S", "How long it may be silent or away.", parser=_positive)] = 15.0,
+    member: Annotated[list[str] | None, _option("CODE", "Log on as this member. Repeatable.")] = None,
     password: Annotated[
         list[str] | None,
-        _option("Logon", "[CODE=]SECRET", "Where the file has a hash. Repeatable, or in MEFFEX_LOAD_PASSWORD."),
+        _option("[CODE=]SECRET", "Where the file has a hash. Repeatable, or in MEFFEX_LOAD_PASSWORD."),
     ] = None,
-    fix: Annotated[Dialect, _option("Logon", "5.0|4.4", "The FIX version.")] = Dialect.SP2,
-    tls: Annotated[bool | None, _option("Logon", "", "Use TLS.", show_default="as in the settings")] = None,
-    ca_file: Annotated[Path | None, _option("Logon", "FILE", "Whom to trust for the venue's certificate.")] = None,
-    cert_file: Annotated[Path | None, _option("Logon", "FILE", "A client certificate.")] = None,
-    key_file: Annotated[Path | None, _option("Logon", "FILE", "The client certificate's key.")] = None,
-    as_json: Annotated[bool, _option("Output", "", "Print the figures as one JSON object.", "--json")] = False,
-    chart: Annotated[Path | None, _option("Output", "FILE", "Draw latency against rate, as SVG.")] = None,
+    fix: Annotated[Dialect, _option("5.0|4.4", "The FIX version.")] = Dialect.SP2,
+    tls: Annotated[bool | None, _option("", "Use TLS.", show_default="as in the settings")] = None,
+    ca_file: Annotated[Path | None, _option("FILE", "Whom to trust for the venue's certificate.")] = None,
+    cert_file: Annotated[Path | None, _option("FILE", "A client certificate.")] = None,
+    key_file: Annotated[Path | None, _option("FILE", "The client certificate's key.")] = None,
+    as_json: Annotated[bool, _option("", "Print the figures as one JSON object.", "--json")] = False,
+    chart: Annotated[Path | None, _option("FILE", "Draw latency against rate, as SVG.")] = None,
 ) -> None:
     """Send orders to a running venue at a fixed rate, and measure how long its answers take."""
     from meffex.fix.session import FIX44, FIXT
@@ -98,6 +99,10 @@ def load(
     if chart is not None and (chart.is_dir() or not chart.absolute().parent.is_dir()):
         raise typer.BadParameter(f"{chart} is not a file in a folder that exists", param_hint="--chart")
     rates = [rate or _DEFAULT_RATE] if sweep is None else sorted({_positive(each) for each in sweep.split(",")})
+    try:
+        shares = Mix.parse(mix)
+    except LoadError as error:
+        raise typer.BadParameter(str(error)) from None
     paces: list[Pace] = [TopRate(window, duration)] if top_rate else [FixedRate(r, duration, patience) for r in rates]
     try:
         plan = Plan(
@@ -111,7 +116,7 @@ def load(
             subscribers=subscribers,
             contracts=contracts,
             symbols=symbol or (),
-            mix=Mix.parse(mix),
+            mix=shares,
             resting=resting,
             version=FIX44 if fix is Dialect.FIX44 else FIXT,
             tls=tls,

@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+from collections.abc import Callable
 from importlib.metadata import version
 from typing import Annotated
 
@@ -17,8 +18,15 @@ app = typer.Typer(
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,  # they show local variables, which may hold passwords
+    rich_markup_mode=None,  # its tables cut long options short at 80 columns, and its boxes break errors up
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+
+
+def _add(command: Callable[..., None], **context_settings: object) -> None:
+    summary = (command.__doc__ or "").partition("\n\n")[0]  # given whole, or the list of commands would cut it short
+    app.command(short_help=summary, context_settings=context_settings)(command)
+
 
 for command in (
     serve.serve,
@@ -35,9 +43,9 @@ for command in (
     journal.backup,
     journal.move,
 ):
-    app.command()(command)
-app.command(context_settings=ctl.PASS_THROUGH)(ctl.ctl)
-app.command(context_settings={"ignore_unknown_options": True})(trade.trade)  # a price may be negative
+    _add(command)
+_add(ctl.ctl, **ctl.PASS_THROUGH)
+_add(trade.trade, ignore_unknown_options=True)  # a price may be negative
 
 
 def _print_version(wanted: bool) -> None:
@@ -48,7 +56,9 @@ def _print_version(wanted: bool) -> None:
 
 @app.callback()
 def _options(
-    _: Annotated[bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print it.")] = False,
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
 ) -> None:
     pass
 

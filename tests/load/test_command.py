@@ -54,6 +54,7 @@ def test_a_sweep_runs_each_rate_and_draws_them(command, tmp_path):
         "--duration inf",
         "--sweep 100,,200",
         "--rate 5 --top-rate",
+        "--mix cancel=100",
         "--contracts 2 --symbol PLAIN",
         "--chart no/such/folder.svg",
     ],
