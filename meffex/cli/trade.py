@@ -59,6 +59,8 @@ def trade(
             on_fix=on_fix,
         )
 
+    if option := next((word for word in command or () if word.startswith("--") and len(word) > 2), None):
+        raise typer.BadParameter(f"there is no option {escaped(option)}")  # before any command reaches the wrong venue
     if command == ["help"]:
         print(*help_lines(), sep="\n")
         return

@@ -157,9 +157,12 @@ def test_a_script_from_windows_then_arguments_find_its_orders(venue):
     script = "# señal\r\nbuy 2 PLAIN @ 99\r\nnonsense\r\nbuy 1 SIBXF7G7 @ 1".encode("utf-16")
     first = meffex(*arguments(venue), input=script, text=False)
     assert (first.returncode, first.stdout.count(b"accepted"), first.stderr.count(b"\n")) == (1, 2, 1)
-    second = meffex(*arguments(venue), "--show-fix", "amend", "2", "@", "-5", ";", "cancel", "1")
+    second = meffex(*arguments(venue), "--show-fix", "book front;", "amend", "2", "@", "-5", ";", "cancel", "1")
     assert (second.returncode, second.stderr) == (0, "")
     assert "|35=G|" in second.stdout and "Order 1 cancelled" in second.stdout and "pass-M001" not in second.stdout
+    assert "|35=x|" not in second.stdout and "|35=y|" not in second.stdout
+    misspelt = meffex(*arguments(venue), "buy 1 PLAIN @ 99;", "--membr", "M002")
+    assert (misspelt.returncode, misspelt.stdout) == (2, "") and "there is no option --membr" in misspelt.stderr
     refused = meffex("trade", "--port", venue.port, "book")
     assert refused.stderr == "meffex: Logon: unknown member or wrong password; give --member and --password\n"
 

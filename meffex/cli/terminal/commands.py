@@ -2,13 +2,12 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
-from decimal import Decimal
 from typing import Final, NamedTuple
 
 from meffex.cli.terminal import book_commands as book
 from meffex.cli.terminal import off_book_commands as off_book
 from meffex.cli.terminal.desk import Desk
-from meffex.cli.terminal.words import Misspoken, Mistake, Words, read_price, suggestion
+from meffex.cli.terminal.words import Misspoken, Mistake, Words, suggestion
 from meffex.client import Disconnected, Refused
 from meffex.model.text import escaped
 
@@ -46,9 +45,11 @@ async def _fix(desk: Desk, words: Words) -> None:
 
 
 async def _wait(desk: Desk, words: Words) -> None:
-    seconds = read_price(words.take("the number of seconds"), Decimal("0.001"))
+    seconds = words.matching(r"[0-9]{0,9}[.,]?[0-9]{1,9}")
+    if seconds is None:
+        raise Misspoken("give a number of seconds, such as 0.5")
     words.end()
-    await asyncio.sleep(float(seconds))
+    await asyncio.sleep(float(seconds.replace(",", ".")))
 
 
 async def _quit(desk: Desk, words: Words) -> None:

@@ -18,6 +18,7 @@ FRONT: Final = "front"
 _FRONT_UNDERLYING: Final = "IBEX"
 _NAMES_KEPT: Final = 1_000
 _LONGEST_FIX: Final = 2_000  # characters shown of one message
+_UNSHOWN: Final = "01xy"  # heartbeats, the barrier after every request, and the lists in which symbols are looked up
 _ENDED: Final = ("completed", "cancelled", "closed")
 
 
@@ -79,8 +80,7 @@ class Desk:
             self._say(escaped(line))
 
     def show_fix(self, direction: str, text: str) -> None:
-        """Without the heartbeats, and the barrier that follows every request."""
-        if self.shows_fix and "|35=0|" not in text and "|35=1|" not in text:
+        if self.shows_fix and not any(f"|35={kind}|" in text for kind in _UNSHOWN):
             self.say(f"{'>' if direction == 'sent' else '<'} {text[:_LONGEST_FIX]}{'...' * (len(text) > _LONGEST_FIX)}")
 
     async def contracts(self) -> list[c.Contract]:
