@@ -95,11 +95,12 @@ def orders(
     session: str | None = None,
     symbol: OfSymbol = None,
     place: Annotated[str | None, typer.Option(metavar="book|auction|stop|held")] = None,
+    bots: Annotated[bool, typer.Option(help="The simulator's too.")] = True,
     limit: Limit = SOME,
 ) -> None:
     """Open orders: resting, stop and held."""
     columns = "id session client_id symbol side type price trigger quantity leaves place"
-    query = {"member": member, "session": session, "symbol": symbol, "place": place}
+    query = {"member": member, "session": session, "symbol": symbol, "place": place, "bots": bots}
     caller(context).pages("orders", columns=columns, limit=limit, **query)
 
 

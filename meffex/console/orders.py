@@ -9,6 +9,7 @@ from pydantic import BaseModel
 from meffex.console.pages import PAGE_SIZE, Limit, Offset, Page, price_text
 from meffex.console.routing import TheCore, private_router
 from meffex.market.blotter import Blotter, page_of
+from meffex.model.members import BOT
 from meffex.model.orders import Order, Place
 from meffex.model.prices import format_price
 from meffex.model.terms import Capacity, OrderType, Side, Status, Validity
@@ -68,6 +69,7 @@ async def list_orders(
     session: str = "",
     symbol: str = "",
     place: Literal["book", "auction", "stop", "held"] | None = None,
+    bots: bool = True,
     cursor: Offset = 0,
     limit: Limit = PAGE_SIZE,
 ) -> Page[OrderView]:
@@ -79,7 +81,7 @@ async def list_orders(
     blotters = [
         blotter
         for blotter in core.exchange.floor.blotters.values()
-        if member in ("", blotter.member) and session in ("", blotter.session)
+        if member in ("", blotter.member) and session in ("", blotter.session) and (bots or BOT not in blotter.session)
     ]
     views = await _first_orders(blotters, is_wanted, cursor, limit + 1)
     return Page(items=views[:limit], next=views[limit].id if len(views) > limit else None)

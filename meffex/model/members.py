@@ -8,6 +8,8 @@ from msgspec import Struct
 SUPERVISION: Final = "@supervision"
 VENUE: Final = "@venue"
 
+BOT: Final = "/@bot"  # in the name of every bot's session. No member can log on with such a trader code
+
 
 class MemberFilter(Struct, frozen=True, kw_only=True, omit_defaults=True):
     """A member's own filters for one product, underlying or contract, or for all if `applies_to` is empty."""

@@ -10,6 +10,7 @@ from meffex.market.exchange import Exchange
 from meffex.market.market import Market
 from meffex.market.prearranged import Prearranged
 from meffex.market.rfq_desk import Rfqs
+from meffex.model.members import BOT
 from meffex.model.off_book import CashHedge
 from meffex.model.prearranged import Answer, AnswerReport
 from meffex.model.prices import round_nearest
@@ -27,7 +28,7 @@ from meffex.model.rfq import (
     RfqState,
 )
 from meffex.model.terms import Side
-from meffex.simulator.bots import BOT, WITH_IDS, Bots, takes_off_book
+from meffex.simulator.bots import WITH_IDS, Bots, takes_off_book
 from meffex.simulator.makers import touch_around
 from meffex.simulator.prices import Prices
 

@@ -11,12 +11,13 @@ from meffex.market.nominal import outright_nominal
 from meffex.market.prearranged import Prearranged
 from meffex.market.rfq_desk import Rfqs
 from meffex.model.contracts import Kind
+from meffex.model.members import BOT
 from meffex.model.prearranged import Answer, AnswerReport, Party, ReportShown, ReportState, ReportTrade
 from meffex.model.prices import round_nearest
 from meffex.model.rfq import AcceptResponse, EndRequest, RequestQuote, ResponseShown, RfqChanged, RfqState
 from meffex.model.terms import Side
 from meffex.model.times import NEVER, SECOND
-from meffex.simulator.bots import BOT, ID_PREFIX, WITH_IDS, Bots, takes_off_book
+from meffex.simulator.bots import ID_PREFIX, WITH_IDS, Bots, takes_off_book
 from meffex.simulator.dice import Dice
 from meffex.simulator.prices import Prices
 from meffex.simulator.selection import Selection

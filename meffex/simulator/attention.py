@@ -7,11 +7,12 @@ from typing import Final
 from meffex.fix.message import Message
 from meffex.model.commands import Command
 from meffex.model.events import Delisted, Listed, PhaseChanged, QuoteAnswered, QuotesCancelled
+from meffex.model.members import BOT
 from meffex.model.orders import Execution, Happened
 from meffex.model.prearranged import ReportShown
 from meffex.model.rfq import ResponseShown, RfqChanged
 from meffex.simulator.books import Books
-from meffex.simulator.bots import BOT, Bots
+from meffex.simulator.bots import Bots
 from meffex.simulator.pace import Pace
 from meffex.venue.core import Core
 from meffex.venue.router import Read

@@ -12,9 +12,10 @@ from meffex.market.exchange import Exchange
 from meffex.market.market import Market
 from meffex.model.commands import QuoteEntry
 from meffex.model.contracts import Contract
+from meffex.model.members import BOT
 from meffex.model.terms import Phase
 from meffex.model.times import SECOND
-from meffex.simulator.bots import BOT, Bots
+from meffex.simulator.bots import Bots
 from meffex.simulator.dice import Dice
 from meffex.simulator.makers import Makers, Touch, touch_around
 from meffex.simulator.prices import Prices

@@ -6,12 +6,12 @@ from meffex.market import filters
 from meffex.market.market import Market
 from meffex.model.commands import CancelOnDisconnect, Command
 from meffex.model.events import QuoteAnswered, Refused
+from meffex.model.members import BOT
 from meffex.model.orders import Execution, Happened, Order
 from meffex.model.reasons import Refusal, Why
 from meffex.model.terms import Booking, Capacity, Phase
 from meffex.venue.core import Core
 
-BOT: Final = "/@bot"  # in the name of every bot's session. No member can log on with such a trader code
 ID_PREFIX: Final = "SIM"
 WITH_IDS: Final = Booking(Capacity.OWN_ACCOUNT, client="1", decision_maker="2", executor="3")
 

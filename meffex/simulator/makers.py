@@ -11,10 +11,11 @@ from meffex.market.book import PUBLIC_LEVELS
 from meffex.market.market import Market
 from meffex.model.commands import Quote, QuoteEntry
 from meffex.model.contracts import Kind
+from meffex.model.members import BOT
 from meffex.model.orders import Order
 from meffex.model.prices import round_down, round_nearest, round_up
 from meffex.model.terms import Phase
-from meffex.simulator.bots import BOT, Bots
+from meffex.simulator.bots import Bots
 from meffex.simulator.dice import Dice
 
 _BASIS_POINT: Final = 10_000

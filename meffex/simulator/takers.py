@@ -3,8 +3,9 @@
 from meffex.market import volatility
 from meffex.market.market import Market
 from meffex.model.commands import NewOrder
+from meffex.model.members import BOT
 from meffex.model.terms import Phase, Side, Validity
-from meffex.simulator.bots import BOT, Bots
+from meffex.simulator.bots import Bots
 from meffex.simulator.dice import Dice
 
 

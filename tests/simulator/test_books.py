@@ -84,6 +84,13 @@ def test_a_quiet_contract_is_quoted_before_it_is_looked_at_or_sent_an_order(demo
     assert [len(whole_market(venue)[symbol][0].offers) for symbol in ("FIBXZ8", "FACSU7P")] == [1, 0]
 
 
+def test_members_orders_can_be_listed_without_the_bots(simulated):
+    venue = simulated()
+    venue.member().order("mine", BUY, 1, 9_950, "FIBXF7")
+    assert len(venue.api("GET", "/orders")["items"]) > 10
+    assert [order["client_id"] for order in venue.api("GET", "/orders?bots=false")["items"]] == ["mine"]
+
+
 def test_depth_that_is_taken_comes_back_without_an_advance(simulated):
     member = simulated().member()
     before = member.book("FIBXF7")

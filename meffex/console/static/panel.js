@@ -124,7 +124,7 @@ export class ListPanel extends Panel {
 
   #whyEmpty() {
     if (this.#next) return "Nothing on this page. Next searches further.";
-    return this.inputs.some((input) => input.value) ? "Nothing matches." : valueOf(this.empty);
+    return this.inputs.some((input) => input.selectedIndex ?? input.value) ? "Nothing matches." : valueOf(this.empty);
   }
 
   #take(answer, problem) {

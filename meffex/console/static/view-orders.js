@@ -14,6 +14,7 @@ export function ordersView() {
     route: "orders",
     filters: [
       { name: "place", label: "Where they wait", choices: [["", "Resting, stop and held"], ...Object.entries(PLACES)] },
+      { name: "bots", label: "Whose they are", choices: [["false", "Without the bots'"], ["", "With the bots'"]] },
       { name: "member", label: "Member" },
       { name: "symbol", label: "Contract" },
     ],
