@@ -136,7 +136,7 @@ class Asks:
             send(market, code, own_id, now_us)
 
     def _request_quote(self, market: Market, code: str, own_id: str, now_us: int) -> None:
-        side = self._dice.pick((Side.BUY, Side.SELL), "ask", code, now_us)
+        side = self._dice.pick((Side.BUY, Side.SELL), "ask", code, self._dice.elapsed(now_us))
         self._bots.run(
             RequestQuote(now_us, self._session, market.symbol, own_id, _CONTRACTS, side, None, WITH_IDS, (code,))
         )
@@ -145,7 +145,7 @@ class Asks:
         contract, price = market.contract, _on_tick(market, market.peek_reference())
         large = (contract.lis_pre or 0) // max(1, outright_nominal(contract, price, 1)) + 1
         parties = (Party(self._asker), Party(code))
-        buyer, seller = parties if self._dice.fraction("ask", code, now_us) < 0.5 else parties[::-1]
+        buyer, seller = parties if self._dice.fraction("ask", code, self._dice.elapsed(now_us)) < 0.5 else parties[::-1]
         quantity = max(_CONTRACTS, large)
         self._bots.run(ReportTrade(now_us, self._session, market.symbol, own_id, quantity, price, buyer, seller))
 

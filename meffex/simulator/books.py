@@ -111,19 +111,19 @@ class Books:
 
     def trade(self, now_us: int) -> None:
         """The takers' step."""
-        dice, selection = self._dice, self.selection
+        dice, selection, when = self._dice, self.selection, self._dice.elapsed(now_us)
         if selection.lead is not None:
             self._trade_by_chance(selection.lead, _LEAD_TRADES, now_us)
-        symbols = [*selection.deep] if selection.deep and dice.fraction("deep", now_us) < 0.7 else selection.standing
+        symbols = [*selection.deep] if selection.deep and dice.fraction("deep", when) < 0.7 else selection.standing
         if symbols:
-            self._trade_by_chance(self._exchange.markets[dice.pick(symbols, "where", now_us)], _OTHER_TRADES, now_us)
+            self._trade_by_chance(self._exchange.markets[dice.pick(symbols, "where", when)], _OTHER_TRADES, now_us)
         for symbol in list(islice(self._visited, _VISITS_PER_STEP)):
             since_us = self._visited.pop(symbol)
             if symbol in self.quoted:
                 self._meet_members(self.quoted[symbol], since_us, now_us)
 
     def _trade_by_chance(self, market: Market, chance: float, now_us: int) -> None:
-        dice, about = self._dice, (market.symbol, now_us, chance)
+        dice, about = self._dice, (market.symbol, self._dice.elapsed(now_us), chance)
         if dice.fraction("trade", about) < chance * (3 if market.fast_market else 1):
             buys = dice.fraction("side", about) < 0.5
             best = market.side(not buys).best

@@ -17,8 +17,13 @@ QUICK_WAVES_S: Final = (2, 8, 32)
 
 
 class Dice:
-    def __init__(self, seed: int) -> None:
+    def __init__(self, seed: int, origin_us: int) -> None:
         self.seed = seed
+        self._origin_us = origin_us
+
+    def elapsed(self, now_us: int) -> int:
+        """The time as draws name it, so that a seed gives the same market at whatever hour it starts."""
+        return now_us - self._origin_us
 
     def fraction(self, *about: object) -> float:
         """From 0 up to 1."""

@@ -39,12 +39,11 @@ class Walk(Struct, array_like=True):
 
 
 class Prices:
-    def __init__(self, core: Core, bots: Bots, dice: Dice, origin_us: int, play: Play) -> None:
+    def __init__(self, core: Core, bots: Bots, dice: Dice, play: Play) -> None:
         self._core = core
         self._exchange = core.exchange
         self._bots = bots
         self._dice = dice
-        self._origin_us = origin_us
         self._play = play
         self._walks: dict[str, Walk] = {}
         self._rooms: dict[str, float] = {}
@@ -135,7 +134,7 @@ class Prices:
     def _swing(self, code: str, now_us: int) -> float:
         underlying, room = self._exchange.underlyings.get(code), self._rooms[code]
         volatility = _USUAL_VOLATILITY if not (underlying and underlying.volatility) else underlying.volatility / ONE
-        calm = min(_SWING * volatility, _CALM_SHARE * room) * self._dice.wander(code, now_us - self._origin_us)
+        calm = min(_SWING * volatility, _CALM_SHARE * room) * self._dice.wander(code, self._dice.elapsed(now_us))
         return 1 + calm + room * push(self._play, self._dice, code, now_us, self._exchange.rules.fast_market_us)
 
     def _room(self, code: str, markets: list[Market]) -> float:

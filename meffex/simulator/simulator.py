@@ -57,10 +57,10 @@ class Simulator:
         origin = _origin(core, now_us)
         self.seed = origin.seed
         self.bots = bots = Bots(core)
-        dice = Dice(origin.seed)
+        dice = Dice(origin.seed, origin.time_us)
         kept = core.kept.get(_PLAY_KEY, Play)
         self._play = kept or Play(settings.scenario, Scenario.CALM, now_us)
-        self._prices = Prices(core, bots, dice, origin.time_us, self._play)
+        self._prices = Prices(core, bots, dice, self._play)
         self._books = Books(exchange, bots, dice, self._prices, Selection(exchange, settings.main_underlyings))
         self._answers = Answers(exchange, bots, self._prices)
         self._asks = Asks(core, bots, dice, self._prices)

@@ -19,7 +19,7 @@ class Takers:
         takers, best = self._bots.able(self._bots.takers), market.side(not buys).best
         if not takers or best is None or market.phase is not Phase.CONTINUOUS:
             return False
-        code = self._dice.pick(takers, "taker", market.symbol, now_us)
+        code = self._dice.pick(takers, "taker", market.symbol, self._dice.elapsed(now_us))
         low, high = volatility.limits(market)
         if not (past_limits or low < best.price < high) or not self._passes_filter(market, code, buys, best.price):
             return False

@@ -6,9 +6,9 @@ def play(venue, name):
     return venue.api("PUT", "/simulator/scenario", {"scenario": name})
 
 
-def test_the_same_seed_gives_the_same_market_however_the_advance_is_cut(simulated):
-    def market(seed, cuts):
-        venue = simulated(simulator__seed=seed, simulator__slow_after_s=20)
+def test_the_same_seed_gives_the_same_market_whenever_it_starts_and_however_the_advance_is_cut(simulated):
+    def market(seed, cuts, **changes):
+        venue = simulated(simulator__seed=seed, simulator__slow_after_s=20, **changes)
         venue.member().order("a", BUY, 40, 10_002, "FIBXF7")
         for seconds in cuts:
             venue.advance(seconds)
@@ -16,7 +16,7 @@ def test_the_same_seed_gives_the_same_market_however_the_advance_is_cut(simulate
 
     whole = market(1, [600])
     assert whole["FIBXF7"][1].volume > 40
-    assert market(1, [0.25] * 40 + [0.001, 0.999, 17, 272, 300]) == whole
+    assert market(1, [0.25] * 40 + [0.001, 0.999, 17, 272, 300], venue__start="2027-01-11T10:07:03.5+01:00") == whole
     assert market(2, [600]) != whole
 
 
