@@ -34,6 +34,11 @@ _SECTIONS: Final = {
     for name, field in Settings.model_fields.items()
     if isinstance(field.annotation, type) and issubclass(field.annotation, Table)
 }
+_ONE_UNDERSCORE: Final = {
+    f"MEFFEX_{section}_{key}".upper(): f"MEFFEX_{section}__{key}".upper()
+    for section, table in _SECTIONS.items()
+    for key in table.model_fields
+}
 
 # A dotted key, its value, and the flag or variable that gave it.
 Override = tuple[str, object, str]
@@ -93,6 +98,8 @@ def _from_variables(environ: Mapping[str, str]) -> Iterator[Override]:
         section, _, key = name.removeprefix("MEFFEX_").lower().partition("__")
         if name.startswith("MEFFEX_") and key and value and (section in _SECTIONS or section == "catalogue"):
             yield f"{section}.{key}", value, name
+        elif value and name in _ONE_UNDERSCORE:
+            raise SettingsError(f"{name} is not read; write {_ONE_UNDERSCORE[name]}, with two underscores")
     for name, key in SHORT_VARIABLES.items():
         if environ.get(name):
             yield key, environ[name], name

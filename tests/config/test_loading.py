@@ -57,6 +57,7 @@ def test_unrelated_and_empty_variables_are_not_settings(file):
     [
         ({}, {"MEFFEX_FIX_PORT": "abc"}, "MEFFEX_FIX_PORT: venue.fix_port: 'abc' is not a number"),
         ({}, {"MEFFEX_VENUE__SPED": "2"}, "MEFFEX_VENUE__SPED: venue: unknown key 'sped'; did you mean 'speed'?"),
+        ({}, {"MEFFEX_VENUE_CLOCK": "manual"}, "MEFFEX_VENUE_CLOCK is not read; write MEFFEX_VENUE__CLOCK"),
         ({"venue.fix_port": -1}, {}, "the command line: venue.fix_port: must be at least 0"),
     ],
 )
