@@ -8,6 +8,7 @@ from typing import Any, Final
 import typer
 
 from meffex.cli.ctl_http import Api
+from meffex.model.text import escaped
 
 Row = dict[str, Any]
 
@@ -98,4 +99,4 @@ def _text(value: object) -> str:
     if isinstance(value, list):
         return ", ".join(map(_text, value)) or "-"
     text = "" if value is None else str(value)
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text) or "-"
+    return escaped(text) or "-"

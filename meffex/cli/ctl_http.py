@@ -1,4 +1,4 @@
-"""Calls a venue's HTTP API. It uses the standard library alone, so that a command starts at once."""
+"""Calls a venue's HTTP API. It uses urllib rather than a larger library, so that a command starts at once."""
 
 import ipaddress
 import json
@@ -11,6 +11,8 @@ from urllib.error import HTTPError, URLError
 from urllib.parse import quote, urlencode, urlsplit
 from urllib.request import HTTPRedirectHandler, HTTPSHandler, OpenerDirector, ProxyHandler, Request, build_opener
 
+from meffex.model.text import escaped
+
 DEMO_URL: Final = "http://127.0.0.1:8080"
 DEMO_TOKEN: Final = "demo"
 
@@ -19,7 +21,7 @@ class CallFailed(Exception):
     """Its text is the whole message for the user. `status` is 0 if the venue did not answer."""
 
     def __init__(self, message: str, status: int = 0) -> None:
-        super().__init__("".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in message))
+        super().__init__(escaped(message))
         self.status = status
 
 

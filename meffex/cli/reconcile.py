@@ -12,6 +12,7 @@ from meffex.cli.ctl_venue import CaFile, CertFile, KeyFile, Token, Url, api_for
 from meffex.cli.options import Config, Partition
 from meffex.config.errors import SettingsError
 from meffex.config.text import decode_text
+from meffex.model.text import escaped
 
 _FOUND: Final = 1
 _FAILED: Final = 2
@@ -68,4 +69,4 @@ def _finding(finding: dict[str, Any]) -> str:
     differences = [f"{one['field']} reported {one['reported']}, cash {one['cash']}" for one in finding["differences"]]
     if differences:
         text += f": {'; '.join(differences)}"
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+    return escaped(text)
