@@ -45,7 +45,6 @@ class Reason(Code):
     PRICE = "Price", "The price is not one that the contract can have"
     PRICE_FILTER = "PriceFilter", "The price is too far from the reference"
     QUANTITY = "Quantity", "The quantity is not a positive whole number, or not above what is filled"
-    QUOTE_REPLACED = "QuoteReplaced", "A quote side was replaced or withdrawn"
     SELF_MATCH = "SelfMatch", "Cancelled by self-match prevention"
     SHUTDOWN = "Shutdown", "The venue is stopping"
     STOP = "Stop", "The stop's reference or direction is not allowed on this contract"

@@ -2,28 +2,34 @@
 
 from typing import Final
 
-from meffex.fix.message import Message
+from meffex.fix.message import (
+    APPLICATION_NOT_AVAILABLE,
+    BUSINESS_OTHER,
+    NOT_AUTHORIZED,
+    UNKNOWN_ID,
+    UNKNOWN_SECURITY,
+    Message,
+)
 from meffex.model.events import Refused
 from meffex.model.reasons import Reason, Why
 from meffex.venue.core import Core
 from meffex.venue.messages.fields import optional, reason_text
 from meffex.venue.seats import Seat
 
-UNSUPPORTED_MESSAGE: Final = 3
 _REASONS: Final[dict[str, int]] = {
-    Reason.UNKNOWN_ORDER: 1,
-    Reason.UNKNOWN_CONTRACT: 2,
-    Reason.WRONG_PARTITION: 2,
-    Reason.FAULT: 4,
-    Reason.NOT_ALLOWED: 6,
-    Reason.SUSPENDED: 6,
+    Reason.UNKNOWN_ORDER: UNKNOWN_ID,
+    Reason.UNKNOWN_CONTRACT: UNKNOWN_SECURITY,
+    Reason.WRONG_PARTITION: UNKNOWN_SECURITY,
+    Reason.FAULT: APPLICATION_NOT_AVAILABLE,
+    Reason.NOT_ALLOWED: NOT_AUTHORIZED,
+    Reason.SUSPENDED: NOT_AUTHORIZED,
 }
 _ID_TAGS: Final = (11, 571, 568, 117, 131, 23, 262, 320, 324)
 
 
 def business_reason(why: Why) -> int:
     """BusinessRejectReason(380)."""
-    return _REASONS.get(why.code, 0)
+    return _REASONS.get(why.code, BUSINESS_OTHER)
 
 
 def request_id(message: Message) -> str:
