@@ -13,12 +13,12 @@ from typing import Final
 from meffex.client.errors import Disconnected, refusal
 from meffex.client.ledger import Ledger, Request, Sent
 from meffex.client.message import Message, encode, header_value
-from meffex.fix.codes import SessionCode
+from meffex.fix.codes import EXPECTS_TOO_MUCH, IN_USE, TOO_LOW, SessionCode
 from meffex.fix.session import FIXT
 from meffex.model.reasons import Reason
 
 _BARRIER: Final = "sync"
-_EXPECTED: Final = re.compile(r"too low, expecting (\d+)")
+_EXPECTED: Final = re.compile(rf"{TOO_LOW} (\d+)")
 _BODIES_REMEMBERED: Final = 10_000
 _HEADER: Final = frozenset((8, 9, 10, 34, 43, 52, 97, 122))
 
@@ -208,7 +208,7 @@ class Conversation:
     def _take_refusal(self, text: str) -> None:
         self._next_out -= 1  # a refused Logon is not counted
         why, is_first = refusal(text), not self.history_ends
-        if why.code == SessionCode.SEQUENCE and "(789)" in text:
+        if why.code == SessionCode.SEQUENCE and EXPECTS_TOO_MUCH in text:
             self._restart(complete=False)
         if is_first and not self._asks_reset:
             if expected := _EXPECTED.search(text):
@@ -218,7 +218,7 @@ class Conversation:
                 self._asks_reset = True
                 raise Renumbered("the session's stored messages are in the other FIX version")
         # The venue may not yet have seen our last connection die.
-        is_held = not is_first and ("another connection" in text or why.code == Reason.LIMIT)
+        is_held = not is_first and (IN_USE in text or why.code == Reason.LIMIT)
         if is_held or why.code in (SessionCode.UNAVAILABLE, Reason.SHUTDOWN):
             raise LineEnded(text)
         raise why

@@ -1,7 +1,6 @@
 """A member calling the API as itself: HTTP Basic with the credentials of its FIX Logon, and under the same limits."""
 
 from base64 import b64decode
-from collections import Counter
 from typing import Annotated, Final
 
 from fastapi import Depends, Request
@@ -10,11 +9,10 @@ from meffex.console.audit import address_of
 from meffex.console.errors import ApiError
 from meffex.console.routing import TheCore
 from meffex.model.reasons import Reason
-from meffex.model.times import MINUTE
 from meffex.venue.core import Core
+from meffex.venue.failures import Failures
 
 _CHALLENGE: Final = {"WWW-Authenticate": 'Basic realm="meffex members", charset="UTF-8"'}
-_FAILURES_REMEMBERED: Final = 100_000
 _MOST_CHECKING: Final = 8  # FIX logons wait for the same thread to check their passwords
 
 
@@ -22,13 +20,12 @@ class MemberAccess:
     def __init__(self, core: Core) -> None:
         self._core = core
         self._checking = 0
-        self._failures: Counter[tuple[str, str]] = Counter()  # this minute's, by address and member
-        self._minute_ends_us = 0
+        self._failures = Failures(core.settings.limits.logon_attempts)
 
     async def member_of(self, authorization: str, address: str) -> str:
         member, trader, password = _credentials(authorization)
         caller = (address, member[:64])
-        if self._failed_lately(caller) >= self._core.settings.limits.logon_attempts:
+        if self._failures.shuts_out(caller, self._core.clock.wall_us()):
             words = "too many wrong passwords from this address; wait a minute"
             raise ApiError(429, Reason.LIMIT, words, {"Retry-After": "60"})
         if self._checking >= _MOST_CHECKING:
@@ -39,19 +36,12 @@ class MemberAccess:
         finally:
             self._checking -= 1
         if user is None:
-            self._failures[caller] += 1
+            self._failures.count(caller)
             self._core.refusals.note("HTTP call", address, "Unauthorized: unknown member or wrong password")
             raise ApiError(401, "Unauthorized", "unknown member or wrong password", _CHALLENGE)
         if not user.allows(address):
             raise ApiError(403, Reason.NOT_ALLOWED, f"this user may not call from {address}")
         return member
-
-    def _failed_lately(self, caller: tuple[str, str]) -> int:
-        now_us = self._core.clock.wall_us()
-        if now_us >= self._minute_ends_us or len(self._failures) > _FAILURES_REMEMBERED:
-            self._minute_ends_us = now_us + MINUTE
-            self._failures.clear()
-        return self._failures[caller]
 
 
 def _credentials(authorization: str) -> tuple[str, str, bytes]:

@@ -5,7 +5,6 @@ plain one. Until then the checks run one at a time, off the loop, and wrong gues
 """
 
 import asyncio
-from collections import Counter
 from enum import StrEnum
 from hashlib import sha256
 from hmac import compare_digest
@@ -15,8 +14,8 @@ from meffex.config.passwords import is_hashed
 from meffex.console.errors import ApiError
 from meffex.model.reasons import Reason
 from meffex.model.text import readable
-from meffex.model.times import MINUTE
 from meffex.venue.core import Core
+from meffex.venue.failures import Failures
 from meffex.venue.users import matches
 
 _CHALLENGE: Final = {"WWW-Authenticate": 'Bearer realm="meffex"'}
@@ -38,8 +37,7 @@ class Tokens:
         self._digests = {role: _digest(secret) for role, secret in stored.items() if not is_hashed(secret)}
         self._turn = asyncio.Lock()
         self._waiting = 0
-        self._failures: Counter[str] = Counter()  # this minute's, by address; each took a slow check, so they are few
-        self._minute_ends_us = 0
+        self._failures = Failures(core.settings.limits.logon_attempts)
 
     async def role_of(self, authorization: str, address: str) -> Role:
         """`authorization` is the header, each byte as the Latin-1 character of that number."""
@@ -61,7 +59,7 @@ class Tokens:
     async def _check_hashes(self, token: str, address: str) -> Role | None:
         if not self._hashed:
             return None
-        if self._waiting >= _MOST_WAITING or self._failed_lately(address) >= self._core.settings.limits.logon_attempts:
+        if self._waiting >= _MOST_WAITING or self._failures.shuts_out(address, self._core.clock.wall_us()):
             raise ApiError(429, Reason.LIMIT, "too many wrong tokens; wait a minute", {"Retry-After": "60"})
         self._waiting += 1
         try:
@@ -70,7 +68,7 @@ class Tokens:
         finally:
             self._waiting -= 1
         if role is None:
-            self._failures[address] += 1
+            self._failures.count(address)
         return role
 
     async def _learn(self, token: str) -> Role | None:
@@ -81,13 +79,6 @@ class Tokens:
                 self._digests[role] = _digest(readable(token))
                 return role
         return None
-
-    def _failed_lately(self, address: str) -> int:
-        now_us = self._core.clock.wall_us()
-        if now_us >= self._minute_ends_us:
-            self._minute_ends_us = now_us + MINUTE
-            self._failures.clear()
-        return self._failures[address]
 
 
 def _digest(secret: str) -> bytes:

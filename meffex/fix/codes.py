@@ -1,6 +1,14 @@
 """Why the session layer refuses. The codes start Text(58) and are stable: members' programs match on them."""
 
+from typing import Final
+
 from meffex.model.reasons import Code
+
+# Where one code covers several refusals of a Logon, meffex's own clients tell them apart by these words.
+WRONG_PASSWORD: Final = "unknown member or wrong password"
+IN_USE: Final = "the session is already logged on through another connection"
+TOO_LOW: Final = "MsgSeqNum too low, expecting"
+EXPECTS_TOO_MUCH: Final = "NextExpectedMsgSeqNum(789) is"
 
 
 class SessionCode(Code):

@@ -3,7 +3,7 @@
 from typing import Final
 
 from meffex.fix.codec import frame
-from meffex.fix.codes import SessionCode, shown
+from meffex.fix.codes import EXPECTS_TOO_MUCH, TOO_LOW, SessionCode, shown
 from meffex.fix.header import sending_time_fault
 from meffex.fix.message import Message
 from meffex.fix.session import FIX44, FIXT, Session, route, sending_time
@@ -52,14 +52,14 @@ def check_numbers(logon: Message, session: Session) -> str:
     next_out = 1 if reset else session.next_out
     if not 1 <= int(logon.get(789, "1")) <= next_out:
         return (
-            f"{SessionCode.SEQUENCE}: NextExpectedMsgSeqNum(789) is {int(logon.get(789))}, "
+            f"{SessionCode.SEQUENCE}: {EXPECTS_TOO_MUCH} {int(logon.get(789))}, "
             f"but the venue's next message is {next_out}"
         )
     return ""
 
 
 def too_low(message: Message, session: Session) -> str:
-    return f"{SessionCode.SEQUENCE}: MsgSeqNum too low, expecting {session.next_in} but received {message.seq}"
+    return f"{SessionCode.SEQUENCE}: {TOO_LOW} {session.next_in} but received {message.seq}"
 
 
 def answer(logon: Message, session: Session) -> str:

@@ -12,10 +12,12 @@ from dataclasses import dataclass, field
 from typing import Final
 
 from meffex.fix.codec import frame, pairs
+from meffex.fix.codes import IN_USE, SessionCode
 from meffex.fix.session import FIXT
 from meffex.fix.timestamps import format_timestamp_ms
 from meffex.load.errors import LoadError
 from meffex.load.wire import Address, Wire, Wires, describe
+from meffex.model.reasons import Reason
 
 Fields = dict[int, str]
 
@@ -25,8 +27,8 @@ _LONGEST_MESSAGE: Final = 1 << 22
 _REDIAL_S: Final = 0.05
 # A paused venue keeps its connections open. With a standby to go to, this much silence is taken for its death.
 _SILENCE_S: Final = 3.0
-_IN_USE: Final = "already logged on"
-_PASSING: Final = ("Shutdown:", "Unavailable:")  # refusals that say nothing against the Logon itself
+# Refusals that say nothing against the Logon itself.
+_PASSING: Final = (f"{Reason.SHUTDOWN}:", f"{SessionCode.UNAVAILABLE}:")
 
 
 @dataclass(frozen=True)
@@ -283,12 +285,12 @@ class Session:
         self.opened()
 
     def _refused(self, why: str) -> None:
-        if _IN_USE in why and not self._was_on:  # by another run, at the same time
+        if IN_USE in why and not self._was_on:  # by another run, at the same time
             self._take_a_name()
             self.close()
             self._untried.insert(0, self._address)
             self._dial()
-        elif _IN_USE in why or why.startswith(_PASSING):
+        elif IN_USE in why or why.startswith(_PASSING):
             self.lost(why)
         else:
             raise LoadError(f"the venue at {self._address} refused the logon of {self.name}: {why}")

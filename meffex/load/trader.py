@@ -7,6 +7,7 @@ from time import perf_counter_ns
 from typing import Final
 
 from meffex.fix.codec import frame, pairs
+from meffex.fix.codes import SessionCode
 from meffex.load.errors import LoadError
 from meffex.load.flow import Flow
 from meffex.load.ladder import BUY, SELL, Ladder
@@ -22,6 +23,7 @@ _REPORT: Final = re.compile("\x0111=([^\x01]+)\x01(?:(4)1=[^\x01]+\x01)?17=[^\x0
 _REFERENCE: Final = re.compile(r"reference, (-?[0-9.]+)")
 _CODE: Final = re.compile(r"[A-Za-z]{1,32}(?=:)")
 _ENDED: Final = "24C"  # filled, cancelled, expired
+_NOT_EXECUTED: Final = (SessionCode.THROTTLE, SessionCode.LOGGING_OUT)
 _ORDER_IS_GONE: Final = (Reason.TOO_LATE, Reason.UNKNOWN_ORDER)
 
 
@@ -92,7 +94,7 @@ class Trader(Session):
         msg_type = fields[35]
         client_id = f"{self._prefix}{fields.get(45)}" if msg_type in ("3", "j") else fields.get(11, "")
         if client_id == f"{self._prefix}{self._clearing}":
-            self._clearing, self.has_orders = 0, fields.get(58, "").startswith(("Throttle", "LoggingOut"))
+            self._clearing, self.has_orders = 0, fields.get(58, "").startswith(_NOT_EXECUTED)
         elif msg_type in ("3", "9", "j") or (msg_type == "8" and fields[150] == "8"):
             self._take_refusal(client_id, fields.get(58, ""))
         elif msg_type == "8":

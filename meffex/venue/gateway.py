@@ -3,18 +3,19 @@
 import asyncio
 import re
 import ssl
-from collections import Counter
 from contextlib import suppress
 from typing import Final, cast
+from weakref import WeakValueDictionary
 
 from meffex.config.members import User
-from meffex.fix.codes import SessionCode
+from meffex.fix.codes import IN_USE, WRONG_PASSWORD, SessionCode
 from meffex.fix.connection import Limits
 from meffex.fix.events import LogonRequest
 from meffex.model.commands import CancelOnDisconnect
 from meffex.model.reasons import Reason
-from meffex.model.times import MINUTE, SECOND
+from meffex.model.times import SECOND
 from meffex.venue.core import Core
+from meffex.venue.failures import Failures
 from meffex.venue.line import Line
 from meffex.venue.messages.fields import reason_text
 from meffex.venue.ports import listen
@@ -22,7 +23,6 @@ from meffex.venue.seats import Seat
 from meffex.venue.tls_server import TlsServer
 
 _TRADER: Final = re.compile(r"(?!@)[!-~](?:[ -~]{0,62}[!-~])?")  # those starting with @ are the simulator's
-_FAILURES_REMEMBERED: Final = 100_000
 _LOGOUT_WAIT_S: Final = 2.0
 
 
@@ -44,8 +44,8 @@ class Gateway:
         )
         self._server: asyncio.Server | TlsServer | None = None
         self._checks: dict[Line, asyncio.Task[None]] = {}
-        self._failures: Counter[tuple[str, str]] = Counter()  # this minute's, by address and member
-        self._minute_ends_us = 0
+        self._failures = Failures(limits.logon_attempts)
+        self._turns: WeakValueDictionary[tuple[str, str], asyncio.Lock] = WeakValueDictionary()  # by address and member
         self._all_gone = asyncio.Event()
         core.seats.on_logoff.append(lambda seat: self._cancel_on_disconnect(seat, core.clock.now_us()))
 
@@ -118,18 +118,21 @@ class Gateway:
 
     async def _check(self, line: Line, request: LogonRequest) -> None:
         caller = (line.address, request.member[:64])
-        if self._failed_lately(caller) >= self._limits.logon_attempts:
-            del self._checks[line]
-            line.refuse(f"{Reason.LIMIT}: too many failed logons from this address; wait a minute")
-            return
-        user = await self._core.users.authenticate(request.member, request.trader, request.password.encode("latin-1"))
+        password = request.password.encode("latin-1")
+        # One at a time, so that guesses sent together are counted, and take one place in the queue for hashing.
+        async with self._turns.setdefault(caller, asyncio.Lock()):
+            if self._failures.shuts_out(caller, self._core.clock.wall_us()):
+                del self._checks[line]
+                line.refuse(f"{Reason.LIMIT}: too many failed logons from this address; wait a minute")
+                return
+            user = await self._core.users.authenticate(request.member, request.trader, password)
         if user is not None:
             await self._core.journal.probe()
         del self._checks[line]
         session_id = f"{request.member}/{request.trader}" if request.trader else request.member
         if user is None:
-            self._failures[caller] += 1
-            line.refuse(f"{SessionCode.LOGON}: unknown member or wrong password")
+            self._failures.count(caller)
+            line.refuse(f"{SessionCode.LOGON}: {WRONG_PASSWORD}")
         elif objection := self._objection(line, request, session_id, user):
             line.refuse(objection)
         else:
@@ -144,7 +147,7 @@ class Gateway:
         if request.trader and not _TRADER.fullmatch(request.trader):
             return f"{SessionCode.LOGON}: SenderSubID(50) must be 1 to 64 ASCII characters, and not start with @"
         if session_id in self.lines:
-            return f"{SessionCode.LOGON}: the session is already logged on through another connection"
+            return f"{SessionCode.LOGON}: {IN_USE}"
         if session_id not in seats.by_id and len(seats.of_member(request.member)) >= most:
             return f"{Reason.LIMIT}: a member may have at most {most} sessions"
         return ""
@@ -155,13 +158,6 @@ class Gateway:
         if line.seat is not None and not line.over:
             del self.strangers[line]
             self.lines[seat.id] = line
-
-    def _failed_lately(self, caller: tuple[str, str]) -> int:
-        now_us = self._core.clock.wall_us()
-        if now_us >= self._minute_ends_us or len(self._failures) > _FAILURES_REMEMBERED:
-            self._minute_ends_us = now_us + MINUTE
-            self._failures.clear()
-        return self._failures[caller]
 
     def _cancel_on_disconnect(self, seat: Seat, time_us: int) -> None:
         core, day = self._core, self._core.exchange.day

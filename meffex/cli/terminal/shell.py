@@ -11,12 +11,13 @@ from meffex.cli.terminal.commands import Quit, run_command
 from meffex.cli.terminal.desk import FRONT, Desk
 from meffex.cli.terminal.words import Mistake
 from meffex.client import Client, Disconnected, Refused
+from meffex.fix.codes import IN_USE, WRONG_PASSWORD
 
 FixHook = Callable[[str, str], None]
 
 _HINTS: Final = {
-    "wrong password": "give --member and --password",
-    "another connection": "close the other terminal, or give this one its own --trader",
+    WRONG_PASSWORD: "give --member and --password",
+    IN_USE: "close the other terminal, or give this one its own --trader",
     "nothing listens": "start one with `make run` or `meffex serve`, or give --host and --port",
     "TargetCompID": "give the venue's id with --venue-id",
     "CERTIFICATE": "name the venue's CA with --ca-file",
