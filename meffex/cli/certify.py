@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from meffex.cli.trade import FixVersion
+from meffex.cli.options import FixVersion
 
 _Steps = list[str] | None
 

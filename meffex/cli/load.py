@@ -5,13 +5,12 @@ import os
 import signal
 import sys
 from contextlib import ExitStack
-from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Final
 
 import typer
 
-from meffex.cli.options import Config, settings_for
+from meffex.cli.options import Config, FixVersion, settings_for
 from meffex.model.text import printable
 
 if TYPE_CHECKING:
@@ -23,11 +22,6 @@ _DEFAULT_RATE: Final = 1_000.0
 _LEAST: Final = 1e-3
 _MOST: Final = 1e9
 _INTERRUPTED: Final = 130
-
-
-class Dialect(StrEnum):
-    SP2 = "5.0"
-    FIX44 = "4.4"
 
 
 def _positive(text: str | float) -> float:
@@ -78,7 +72,7 @@ def load(
         list[str] | None,
         _option("[CODE=]SECRET", "Where the file has a hash. Repeatable, or in MEFFEX_LOAD_PASSWORD."),
     ] = None,
-    fix: Annotated[Dialect, _option("5.0|4.4", "The FIX version.")] = Dialect.SP2,
+    fix: Annotated[FixVersion, _option("5.0|4.4", "The FIX version.")] = FixVersion.FIXT,
     tls: Annotated[bool | None, _option("", "Use TLS.", show_default="as in the settings")] = None,
     ca_file: Annotated[Path | None, _option("FILE", "Whom to trust for the venue's certificate.")] = None,
     cert_file: Annotated[Path | None, _option("FILE", "A client certificate.")] = None,
@@ -118,7 +112,7 @@ def load(
             symbols=symbol or (),
             mix=shares,
             resting=resting,
-            version=FIX44 if fix is Dialect.FIX44 else FIXT,
+            version=FIX44 if fix is FixVersion.FIX44 else FIXT,
             tls=tls,
             ca_file=ca_file,
             cert_file=cert_file,

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Coroutine, Mapping
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
@@ -23,6 +24,11 @@ JournalUrl = Annotated[
     typer.Option(metavar="nats://HOST:PORT[,...]", help="A journal on NATS JetStream.", show_default=False),
 ]
 Partition = Annotated[str | None, typer.Option(metavar="NAME", help="One of the settings' partitions.")]
+
+
+class FixVersion(StrEnum):
+    FIXT = "5.0"
+    FIX44 = "4.4"
 
 
 def settings_for(

@@ -3,18 +3,13 @@
 import asyncio
 import ssl
 import sys
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from meffex.cli.options import FixVersion
 from meffex.model.text import escaped
-
-
-class FixVersion(StrEnum):
-    FIXT = "5.0"
-    FIX44 = "4.4"
 
 
 def trade(

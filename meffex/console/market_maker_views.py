@@ -2,9 +2,9 @@
 
 from pydantic import BaseModel, Field
 
+from meffex.console.pages import price_text
 from meffex.market.scores import percentage
 from meffex.model.market_makers import Compliance, FastMarket, Measurement, Run, Verdict
-from meffex.model.prices import format_price
 from meffex.model.times import iso_time
 
 
@@ -81,17 +81,13 @@ class ExclusionsView(BaseModel):
     technical_problems: list[TechnicalView]
 
 
-def _price(price: int | None) -> str | None:
-    return None if price is None else format_price(price)
-
-
 def measurement_view(measurement: Measurement) -> MeasurementView:
     return MeasurementView(
         verdict=measurement.verdict,
         why=measurement.verdict.meaning,
-        parameter=_price(measurement.parameter),
-        best_bid=_price(measurement.best_bid),
-        best_offer=_price(measurement.best_offer),
+        parameter=price_text(measurement.parameter),
+        best_bid=price_text(measurement.best_bid),
+        best_offer=price_text(measurement.best_offer),
         buy_volume=measurement.buy_volume,
         sell_volume=measurement.sell_volume,
     )

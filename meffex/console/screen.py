@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from meffex.console.pages import price_text
 from meffex.console.series import Series
 from meffex.market.market import Market
 from meffex.model.contracts import Contract
@@ -12,10 +13,6 @@ from meffex.model.trades import PublicTrade
 from meffex.model.views import PriceLevel
 
 Section = dict[str, Any]
-
-
-def _price(price: int | None) -> str | None:
-    return None if price is None else format_price(price)
 
 
 def listing_row(contract: Contract) -> tuple[str, str, str, str, str]:
@@ -32,17 +29,19 @@ def watch_row(market: Market) -> Section:
     return {
         "phase": market.phase,
         "fast_market": market.fast_market,
-        "bid": _price(depth.bids[0].price if depth.bids else indicative),
-        "offer": _price(depth.offers[0].price if depth.offers else indicative),
-        "last": _price(day.last),
-        "previous_close": _price(day.previous_close),
+        "bid": price_text(depth.bids[0].price if depth.bids else indicative),
+        "offer": price_text(depth.offers[0].price if depth.offers else indicative),
+        "last": price_text(day.last),
+        "previous_close": price_text(day.previous_close),
         "volume": day.volume,
     }
 
 
 def figures(market: Market) -> Section:
     contract, day = market.contract, market.statistics()
-    prices = {name: _price(getattr(day, name)) for name in ("previous_close", "open", "high", "low", "last", "close")}
+    prices = {
+        name: price_text(getattr(day, name)) for name in ("previous_close", "open", "high", "low", "last", "close")
+    }
     return prices | {
         "symbol": contract.symbol,
         "description": contract.description,
@@ -50,7 +49,7 @@ def figures(market: Market) -> Section:
         "underlying": contract.underlying,
         "expiry": contract.expiry,
         "currency": contract.currency,
-        "tick": _price(contract.tick),
+        "tick": price_text(contract.tick),
         "has_book": market.has_book,
         "phase": market.phase,
         "fast_market": market.fast_market,
@@ -64,7 +63,7 @@ def book(market: Market) -> Section:
     shown: Section = {"bids": _levels(depth.bids), "offers": _levels(depth.offers), "indicative": None}
     if (auction := depth.indicative) is not None:
         shown["indicative"] = {
-            "price": _price(auction.price),
+            "price": price_text(auction.price),
             "volume": auction.volume,
             "buy_volume": auction.buy_volume,
             "sell_volume": auction.sell_volume,
@@ -75,7 +74,7 @@ def book(market: Market) -> Section:
 
 
 def _levels(levels: Sequence[PriceLevel]) -> list[Section]:
-    return [{"price": _price(level.price), "volume": level.volume, "orders": level.orders} for level in levels]
+    return [{"price": price_text(level.price), "volume": level.volume, "orders": level.orders} for level in levels]
 
 
 def trades(latest: Sequence[PublicTrade]) -> list[Section]:
@@ -85,7 +84,7 @@ def trades(latest: Sequence[PublicTrade]) -> list[Section]:
             "id": trade.id,
             "time_us": trade.time_us,
             "symbol": trade.symbol,
-            "price": _price(trade.price),
+            "price": price_text(trade.price),
             "quantity": trade.quantity,
             "system": trade.system,
             "flags": trade.flags,
@@ -109,9 +108,9 @@ def rfq(shown: PublicRfq) -> Section:
         "symbol": shown.symbol,
         "side": shown.side,
         "quantity": shown.quantity,
-        "price": _price(shown.price),
+        "price": price_text(shown.price),
         "tradable": shown.tradable,
         "quotes": [
-            {"side": quote.side, "price": _price(quote.price), "quantity": quote.quantity} for quote in shown.quotes
+            {"side": quote.side, "price": price_text(quote.price), "quantity": quote.quantity} for quote in shown.quotes
         ],
     }
