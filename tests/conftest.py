@@ -1,8 +1,14 @@
+import shutil
+import subprocess
+
 import pytest
 
+from meffex.client import Client
+from tests.client.support import IDS
 from tests.harness.engine import EngineMember
 from tests.harness.members import FIX44, FIXT
 from tests.harness.venues import ProcessVenue, ThreadVenue
+from tests.tools import require
 
 
 def _starter(kind, tmp_path):
@@ -51,3 +57,32 @@ def engine(tmp_path):
     yield log_on
     for member in members:
         member.close()
+
+
+@pytest.fixture
+async def connect():
+    """`await connect(venue, code, **options)`. A venue may also be given as its address."""
+    clients = []
+
+    async def log_on(venue, code="M001", **options):
+        address = f"127.0.0.1:{venue.port}" if hasattr(venue, "port") else venue
+        clients.append(Client(code, f"pass-{code}", address, **{"booking": IDS, "timeout_s": 20} | options))
+        await clients[-1].connect()
+        return clients[-1]
+
+    yield log_on
+    for client in clients:
+        await client.close()
+
+
+@pytest.fixture(scope="session")
+def pem(tmp_path_factory):
+    """Self-signed certificates, each in one file with its key."""
+    folder = tmp_path_factory.mktemp("certificates")
+    for name in ("venue", "member", "stranger"):
+        request = f"req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj /CN={name}"
+        options = f"-addext subjectAltName=IP:127.0.0.1 -keyout {name}.key -out {name}.crt"
+        openssl = require(shutil.which("openssl"), "openssl")
+        subprocess.run([openssl, *request.split(), *options.split()], cwd=folder, check=True, capture_output=True)
+        (folder / f"{name}.pem").write_text((folder / f"{name}.key").read_text() + (folder / f"{name}.crt").read_text())
+    return folder

@@ -18,7 +18,6 @@ from tests.harness.members import BUY, SELL, shown
 from tests.harness.venues import SETTINGS, TOKEN, clean_environment, meffex
 from tests.manual import DOCS, code_blocks
 from tests.venue.off_book import answer, report, request
-from tests.venue.test_tls import pem  # noqa: F401
 
 VENUE_LOG = re.compile(r"^\d{4}-\d\d-\d\d \d\d:.*\n", re.MULTILINE)
 
@@ -69,7 +68,7 @@ def test_a_failure_is_one_clear_message(venue, ctl):
         ctl(venue, "halt")
 
 
-def test_https_with_a_client_certificate(start_venue, ctl, pem):  # noqa: F811
+def test_https_with_a_client_certificate(start_venue, ctl, pem):
     venue = start_venue(tls__http=True, tls__cert_file=pem / "venue.pem", tls__client_ca_file=pem / "member.crt")
     line = f"clock --url https://127.0.0.1:{venue.http_port}"
     assert "name its CA with --ca-file" in ctl(venue, line)

@@ -21,17 +21,11 @@ from meffex.client import (
     Status,
     Stop,
 )  # fmt: skip
-from tests.client.conftest import news
+from tests.client.support import code_of, news
 
 
 async def kinds(client):
     return [event.kind for event in await news(client, Execution)]
-
-
-async def code_of(request):
-    with pytest.raises(Refused) as refusal:
-        await request
-    return refusal.value.code
 
 
 async def test_an_order_comes_back_as_it_stands_and_both_sides_hear_of_the_trade(venue, connect, fix):

@@ -1,8 +1,7 @@
 from decimal import Decimal
 
 from meffex.client import Booking, CashHedge, Execution, Leg, RfqAsked, RfqChanged, RfqResponse, TradeReport
-from tests.client.conftest import news
-from tests.client.test_book import code_of
+from tests.client.support import code_of, news
 
 
 async def states(client, kind=TradeReport):

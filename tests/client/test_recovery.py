@@ -9,10 +9,8 @@ from contextlib import asynccontextmanager, suppress
 import pytest
 
 from meffex.client import Book, Connection, Disconnected, Execution, Quote, Refused, RfqAsked, Status
-from tests.client.conftest import news
-from tests.client.test_book import code_of
+from tests.client.support import assert_traded_once_each, code_of, news, trade_with_itself
 from tests.harness.venues import SETTINGS
-from tests.venue.test_tls import pem  # noqa: F401
 
 DAY_S = 24 * 3600
 
@@ -60,17 +58,6 @@ async def wire_to(venue):
         wire.open = False
         wire.cut()
         await asyncio.gather(*wire.tasks)
-
-
-async def trade_with_itself(client, rounds):
-    for size in range(1, rounds + 1):
-        await asyncio.gather(client.buy("PLAIN", size, 100), client.sell("PLAIN", size, 100))
-
-
-async def assert_traded_once_each(client, rounds):
-    seen = [(event.kind, event.order.quantity) for event in await news(client, Execution)]
-    assert seen == [(kind, size) for size in range(1, rounds + 1) for kind in ("accepted",) * 2 + ("traded",) * 2]
-    assert not client.orders
 
 
 async def test_a_line_that_is_cut_at_any_byte(venue, connect, fix):
@@ -225,7 +212,7 @@ async def test_it_gives_up_when_the_venue_will_not_have_it_back(venue, connect):
     assert await code_of(client.sync()) == "Logon"
 
 
-async def test_tls(start_venue, connect, pem):  # noqa: F811
+async def test_tls(start_venue, connect, pem):
     venue = start_venue(tls__fix=True, tls__cert_file=pem / "venue.pem")
     client = await connect(venue, tls=ssl.create_default_context(cafile=pem / "venue.crt"))
     venue.api("POST", "/sessions/M001/drills/drop", {})

@@ -7,6 +7,7 @@ from meffex.fix.message import Message
 from meffex.fix.resend import Resender
 from meffex.fix.session import FIX44, FIXT, Session
 from meffex.fix.timestamps import format_timestamp_ms, parse_timestamp
+from tests.harness.members import frame
 
 START_US = parse_timestamp("20240315-09:30:00")
 ORDER = "11=a|55=FIBX|54=1|38=5|40=2|44=11000|"
@@ -19,9 +20,7 @@ def stamp(seconds=0):
 
 def framed(fields, version=FIX44):
     """Framed without the codec under test."""
-    body = fields.replace("|", "\x01").encode("latin-1")
-    data = b"8=%s\x019=%d\x01%s" % (version.encode(), len(body), body)
-    return data + b"10=%03d\x01" % (sum(data) % 256)
+    return frame(version, fields)
 
 
 def wire(msg_type, seq, body="", version=FIX44, header="", seconds=0):

@@ -12,7 +12,10 @@ TIMEOUT_S = 30
 
 def frame(version, fields):
     body = fields.replace("|", "\x01").encode("latin-1")
-    start = f"8={version}\x019={len(body)}\x01".encode() + body
+    return _with_checksum(f"8={version}\x019={len(body)}\x01".encode() + body)
+
+
+def _with_checksum(start):
     return start + f"10={sum(start) % 256:03}\x01".encode()
 
 
@@ -21,7 +24,7 @@ def now():
 
 
 class Received(dict):
-    """Each tag's first value. `pairs` has every field in order."""
+    """Each tag's first value. `pairs` keeps the repeated ones too, as they came."""
 
     def __init__(self, raw):
         self.raw = raw
@@ -100,7 +103,7 @@ class Member:
             self._buffer += data
         raw = bytes(self._buffer[:size])
         del self._buffer[:size]
-        assert raw[-7:] == b"10=%03d\x01" % (sum(raw[:-7]) % 256), f"bad length or checksum: {raw!r}"
+        assert raw == _with_checksum(raw[:-7]), f"BodyLength or CheckSum is wrong in {raw!r}"
         if self.validating:
             validate(raw)
         message = Received(raw)
@@ -115,7 +118,7 @@ class Member:
         return list(iter(self.read, None))
 
     def sync(self):
-        """Everything up to the answer to a TestRequest, which is a barrier."""
+        """Passes a barrier, and returns what arrived before it."""
         mark, messages = f"sync-{self.seq}", []
         self.send("1", f"112={mark}|")
         while (message := self.read()) is not None:

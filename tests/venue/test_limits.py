@@ -11,9 +11,9 @@ from meffex.fix.limits import LOGON_BYTES
 from meffex.venue.messages.market_data import MOST_PER_CONTRACT
 from meffex.venue.messages.status import MOST_TO_EVERY_CONTRACT
 from tests.harness.members import BUY, SELL, TIMEOUT_S, shown
+from tests.harness.tls import context, logs_on
 from tests.harness.venues import TOKEN
 from tests.venue import off_book
-from tests.venue.test_tls import context, logs_on, pem  # noqa: F401  (a fixture)
 
 
 def is_closed(connection):
@@ -53,7 +53,7 @@ def test_a_connection_that_has_ended_holds_no_input(venue):
     assert venue.inside(lambda _: line.connection.buffered) == 0
 
 
-def test_stalled_handshakes_make_way_for_a_member(start_venue, pem):  # noqa: F811
+def test_stalled_handshakes_make_way_for_a_member(start_venue, pem):
     venue = start_venue(
         tls__fix=True, tls__cert_file=pem / "venue.pem", limits__connections_before_logon=3, limits__logon_timeout_s=600
     )
@@ -67,7 +67,20 @@ def test_stalled_handshakes_make_way_for_a_member(start_venue, pem):  # noqa: F8
         connection.close()
 
 
-def test_a_stalled_handshake_times_out(start_venue, pem):  # noqa: F811
+def test_stalled_handshakes_on_the_http_port_are_bounded(start_venue, pem, monkeypatch):
+    monkeypatch.setattr("meffex.console.server.MOST_CONNECTIONS", 2)
+    monkeypatch.setattr("meffex.console.server.PATIENCE_S", 600)
+    venue = start_venue(tls__http=True, tls__cert_file=pem / "venue.pem")
+    stalled = [socket.create_connection(("127.0.0.1", venue.http_port), TIMEOUT_S) for _ in range(3)]
+
+    assert is_closed(stalled[0])
+    venue.stop()
+    assert all(is_closed(connection) for connection in stalled)
+    for connection in stalled:
+        connection.close()
+
+
+def test_a_stalled_handshake_times_out(start_venue, pem):
     venue = start_venue(tls__fix=True, tls__cert_file=pem / "venue.pem", limits__logon_timeout_s=0.05)
     assert is_closed(venue.connect().socket)
 

@@ -1,41 +1,11 @@
-import shutil
 import ssl
-import subprocess
 
 import httpx
 import pytest
 
 from meffex.config.errors import SettingsError
 from tests.harness.members import BUY, shown
-from tests.tools import require
-
-
-@pytest.fixture(scope="module")
-def pem(tmp_path_factory):
-    """Self-signed certificates, each in one file with its key."""
-    folder = tmp_path_factory.mktemp("certificates")
-    for name in ("venue", "member", "stranger"):
-        request = f"req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj /CN={name}"
-        options = f"-addext subjectAltName=IP:127.0.0.1 -keyout {name}.key -out {name}.crt"
-        openssl = require(shutil.which("openssl"), "openssl")
-        subprocess.run([openssl, *request.split(), *options.split()], cwd=folder, check=True, capture_output=True)
-        (folder / f"{name}.pem").write_text((folder / f"{name}.key").read_text() + (folder / f"{name}.crt").read_text())
-    return folder
-
-
-def context(pem, identity=None):
-    trusting = ssl.create_default_context(cafile=pem / "venue.crt")
-    if identity:
-        trusting.load_cert_chain(pem / f"{identity}.pem")
-    return trusting
-
-
-def logs_on(venue, tls):
-    try:
-        member = venue.connect(wrap=tls and (lambda plain: tls.wrap_socket(plain, server_hostname="127.0.0.1")))
-        return member.log_on() is not None and member
-    except (OSError, ValueError):
-        return False
+from tests.harness.tls import context, logs_on
 
 
 def is_healthy(venue, tls):

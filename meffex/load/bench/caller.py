@@ -69,7 +69,7 @@ class Caller:
         return data
 
     def settle(self) -> bytes:
-        """Everything up to the answer to a TestRequest."""
+        """Passes a barrier, and returns what arrived on the way."""
         self.send("1", "112=settle\x01")
         data = self.read()
         while b"\x01112=settle\x01" not in data:

@@ -1,11 +1,10 @@
 import asyncio
 
 from meffex.client import Connection
-from tests.client.test_recovery import assert_traded_once_each, trade_with_itself
-from tests.cluster.conftest import nats, nodes  # noqa: F401
+from tests.client.support import assert_traded_once_each, trade_with_itself
 
 
-async def test_the_client_follows_a_standby_that_takes_over_from_a_killed_primary(nodes, connect):  # noqa: F811
+async def test_the_client_follows_a_standby_that_takes_over_from_a_killed_primary(nodes, connect):
     primary, standby = await asyncio.to_thread(nodes.pair, journal__lease_s=2)
     orders = []
 
