@@ -2,7 +2,8 @@
 
 import re
 from typing import Final
-from zlib import adler32
+
+from zlib_ng import zlib_ng
 
 from meffex.fix.spec.standard import DATA_TAG_OF_LENGTH
 
@@ -11,6 +12,8 @@ TRAILER_BYTES: Final = 7
 SECRET_TAGS: Final = frozenset({91, 96, 554, 925, 1402, 1404})
 
 _TRAILERS: Final = [b"10=%03d\x01" % total for total in range(256)]
+_NUMBERS: Final = [str(number) for number in range(1000)]
+_adler32: Final = zlib_ng.adler32
 _TAG: Final = re.compile("-?[0-9]{1,9}")
 _COUNT: Final = re.compile("[0-9]{1,18}")
 _CACHE_SIZE: Final = 4096
@@ -28,17 +31,27 @@ class Garbled(Exception):
 def checksum(data: bytes) -> int:
     # Adler-32's low half is 1 + the sum of the bytes, modulo 65521, which 256 bytes cannot reach.
     if len(data) <= 256:
-        return ((adler32(data) & 0xFFFF) - 1) & 255
+        return ((_adler32(data) & 0xFFFF) - 1) & 255
     total = 0
     for start in range(0, len(data), 256):
-        total += (adler32(data[start : start + 256]) & 0xFFFF) - 1
+        total += (_adler32(data[start : start + 256]) & 0xFFFF) - 1
     return total & 255
 
 
 def frame(version: str, fields: str) -> bytes:
     """Wrap `35=...` and what follows it in BeginString, BodyLength and CheckSum."""
-    data = f"8={version}\x019={len(fields)}\x01{fields}".encode("latin-1", "replace")
+    return seal(f"8={version}\x019={len(fields)}\x01{fields}")
+
+
+def seal(text: str) -> bytes:
+    """Add CheckSum to a message that has everything else."""
+    data = text.encode("latin-1", "replace")
     return data + _TRAILERS[checksum(data)]
+
+
+def digits(number: int) -> str:
+    """Most quantities and lengths are small, and are looked up rather than converted."""
+    return _NUMBERS[number] if 0 <= number < 1000 else str(number)
 
 
 def split_frames(data: bytes) -> list[bytes]:

@@ -9,11 +9,11 @@ import re
 from typing import Final
 
 from meffex.fix.codec import SECRET_TAGS, read_count, redact, split_fields
-from meffex.fix.message import Message, Reject
-from meffex.fix.spec.formats import NUMINGROUP, TEXT
+from meffex.fix.message import Message, Plan, Reject
+from meffex.fix.spec.formats import NUMINGROUP, TEXT, UTCTIMESTAMP
 from meffex.fix.spec.standard import DATA_TAG_OF_LENGTH
 from meffex.fix.spec.table import FIELDS
-from meffex.fix.validation import FIRST_FIELD, Check, Plan
+from meffex.fix.validation import FIRST_FIELD, Check
 
 # Compiling a shape costs about as much as this many full checks, so ever-changing shapes cannot make it dominate.
 SIGHTINGS_TO_LEARN: Final = 50
@@ -29,15 +29,16 @@ class Shape:
         self._type = values[2]
         self._plan = plan
         self._seq_place = plan.places[34]
-        self._tags = [] if plan.groups else list(plan.places)
-        self._blank = dict.fromkeys(self._tags, "")
-        parts = [f"8={re.escape(self._version)}", "9=[0-9]+", f"35={self._type}"]
+        plan.build_index()
+        parts = [f"8={re.escape(self._version)}", "9=[0-9]++", f"35={self._type}"]
         for position in range(FIRST_FIELD, len(tags) - 1):
             tag = tags[position]
             if position not in kept:
                 parts.append(f"{tag}={TEXT.pattern}")
             elif FIELDS[tag].format is NUMINGROUP:
                 parts.append(f"{tag}=({values[position]})")
+            elif FIELDS[tag].format is UTCTIMESTAMP:
+                parts.append(f"{tag}=({_within_the_hour(values[position])})")
             else:
                 parts.append(f"{tag}=({FIELDS[tag].pattern})")
         self._match = re.compile("\x01".join([*parts, "10=...\x01"])).fullmatch
@@ -47,13 +48,7 @@ class Shape:
         if found is None:
             return None
         kept: tuple[str, ...] = found.groups()
-        seq = int(kept[self._seq_place])
-        if not self._tags:
-            return Message(self._version, self._type, seq, raw, self._plan.values(kept), self._plan.entries(kept))
-        values = self._blank.copy()  # already of the right size
-        for place, tag in enumerate(self._tags):
-            values[tag] = kept[place]
-        return Message(self._version, self._type, seq, raw, values)
+        return Message(self._version, self._type, int(kept[self._seq_place]), raw, self._plan, kept)
 
 
 class Decoder:
@@ -86,7 +81,7 @@ class Decoder:
         elif len(tags) <= _MOST_FIELDS and _LENGTH_TAGS.isdisjoint(tags):
             self._learn(tags, values, check.kept, plan)
         kept = tuple([values[position] for position in check.kept])
-        return Message(values[0], values[2], int(kept[plan.places[34]]), raw, plan.values(kept), plan.entries(kept))
+        return Message(values[0], values[2], int(kept[plan.places[34]]), raw, plan, kept)
 
     def _learn(self, tags: list[int], values: list[str], kept: list[int], plan: Plan) -> None:
         key = (values[2], tuple(tags))
@@ -103,7 +98,13 @@ class Decoder:
 
 def _unchecked(raw: str, tags: list[int], values: list[str], fault: Reject | None) -> Message:
     """The first value of each tag: enough to number the message and to answer it."""
-    first: dict[int, str] = {}
+    plan = Plan()
     for position in range(FIRST_FIELD, len(tags) - 1):
-        first.setdefault(tags[position], values[position])
-    return Message(values[0], values[2], read_count(first.get(34, "")), redact(raw), first, None, fault)
+        plan.places.setdefault(tags[position], position)
+    seq = read_count(values[plan.places[34]] if 34 in plan.places else "")
+    return Message(values[0], values[2], seq, redact(raw), plan, tuple(values), fault)
+
+
+def _within_the_hour(stamp: str) -> str:
+    """Narrower than any timestamp, whose calendar is slow to check. The next hour's shape is learnt in its turn."""
+    return f"{stamp[:12]}[0-5][0-9]:[0-5][0-9]" + (f"[.][0-9]{{{len(stamp) - 18}}}+" if "." in stamp else "")

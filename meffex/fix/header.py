@@ -30,19 +30,18 @@ class HeaderCheck:
 
     def fault(self, message: Message, now_us: int) -> Reject | None:
         """For a message that passed validation."""
-        values = message.values
-        if values[49] != self._member:
-            return _wrong_comp_id(49, values[49], self._member)
-        if values[56] != self._comp_id:
-            return _wrong_comp_id(56, values[56], self._comp_id)
-        stamp = values[52]
+        if message.get(49) != self._member:
+            return _wrong_comp_id(49, message.get(49), self._member)
+        if message.get(56) != self._comp_id:
+            return _wrong_comp_id(56, message.get(56), self._comp_id)
+        stamp = message.get(52)
         if now_us // SECOND != self._good_at or not stamp.startswith(self._good_stamp):
             if (fault := sending_time_fault(stamp, now_us)) is not None:
                 return fault
             self._good_stamp, self._good_at = stamp[:17], now_us // SECOND
-        if 1128 in values and values[1128] != "9" and message.version.startswith("FIXT"):
+        if message.get(1128, "9") != "9" and message.version.startswith("FIXT"):
             return bad_value(1128, "must be 9, FIX 5.0 SP2")
-        return _duplicate_fault(message) if 43 in values and values[43] == "Y" else None
+        return _duplicate_fault(message) if message.get(43) == "Y" else None
 
 
 def ends_session(fault: Reject) -> bool:

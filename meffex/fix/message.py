@@ -27,6 +27,9 @@ APPLICATION_NOT_AVAILABLE: Final = 4
 CONDITIONAL_FIELD_MISSING: Final = 5
 NOT_AUTHORIZED: Final = 6
 
+_ABSENT: Final = -1
+_INDEXED_TAGS: Final = 1200
+
 
 class Reject(Exception):
     """The member's message earns a Reject(3). `tag` is the tag at fault, or 0 when no one tag is."""
@@ -38,23 +41,64 @@ class Reject(Exception):
         self.text = text
 
 
+class Plan:
+    """Where a message's or an entry's values are among those kept. Messages of one shape share their plan."""
+
+    def __init__(self) -> None:
+        self.places: dict[int, int] = {}
+        self.groups: dict[int, list[Plan]] = {}
+        self._index = b""  # by tag, one more than its place
+        self._asked: frozenset[int] | None = None
+        self._has_asked = False
+
+    def build_index(self) -> None:
+        """Worth it for a plan that many messages will share. It must have fewer than 255 values."""
+        self._index = bytes([self.places.get(tag, _ABSENT) + 1 for tag in range(_INDEXED_TAGS)])
+
+    def place(self, tag: int) -> int:
+        return self._index[tag] - 1 if tag < len(self._index) else self.places.get(tag, _ABSENT)
+
+    def has_any(self, tags: frozenset[int]) -> bool:
+        if tags is not self._asked:
+            self._asked, self._has_asked = tags, not tags.isdisjoint(self.places)
+        return self._has_asked
+
+
 class Fields:
     """The fields of a message, or of one entry of a repeating group. Tags that the venue ignores are left out."""
 
-    def __init__(self, values: dict[int, str], groups: "dict[int, list[Fields]] | None" = None) -> None:
-        self.values = values
-        self.groups = groups
+    def __init__(self, plan: Plan, kept: tuple[str, ...]) -> None:
+        self._plan = plan
+        self._kept = kept
+        self._values: dict[int, str] | None = None
+
+    @property
+    def values(self) -> dict[int, str]:
+        """Built when first asked for. What every order goes through uses `get`, and is spared the cost."""
+        if self._values is None:
+            self._values = {tag: self._kept[place] for tag, place in self._plan.places.items()}
+        return self._values
 
     def get(self, tag: int, default: str = "") -> str:
-        return self.values.get(tag, default)
+        place = self._plan.place(tag)
+        return default if place == _ABSENT else self._kept[place]
+
+    def has_any(self, tags: frozenset[int]) -> bool:
+        return self._plan.has_any(tags)
 
     def group(self, count_tag: int) -> "list[Fields]":
         """The entries of a repeating group; none if it is absent."""
-        return [] if self.groups is None else self.groups.get(count_tag, [])
+        return [Fields(plan, self._kept) for plan in self._plan.groups.get(count_tag, [])]
+
+    def with_entry(self, entry: "Fields") -> "Fields":
+        """These fields overlaid with those of one of their entries, and that entry's groups."""
+        plan = Plan()
+        plan.places, plan.groups = self._plan.places | entry._plan.places, entry._plan.groups
+        return Fields(plan, self._kept)
 
 
 class Message(Fields):
-    """`values` holds header and body, without tags 8, 9, 35 and 10. In `raw`, passwords are masked.
+    """The fields are header and body, without tags 8, 9, 35 and 10. In `raw`, passwords are masked.
 
     A message that reaches the venue has no `fault`. One with a fault has its values unchecked and no groups, and `seq`
     is -1 if it has no readable MsgSeqNum.
@@ -66,12 +110,11 @@ class Message(Fields):
         msg_type: str,
         seq: int,
         raw: str,
-        values: dict[int, str],
-        groups: dict[int, list[Fields]] | None = None,
+        plan: Plan,
+        kept: tuple[str, ...],
         fault: Reject | None = None,
     ) -> None:
-        self.values = values
-        self.groups = groups
+        Fields.__init__(self, plan, kept)
         self.version = version
         self.type = msg_type
         self.seq = seq
@@ -80,7 +123,7 @@ class Message(Fields):
 
     @property
     def possible_resend(self) -> bool:
-        return 97 in self.values and self.values[97] == "Y"
+        return self.get(97) == "Y"
 
     def __repr__(self) -> str:
         return f"Message({self.raw.replace(chr(1), '|')!r})"

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Final
 
-from meffex.fix.codec import frame
+from meffex.fix.codec import digits, seal
 from meffex.fix.throttle import Throttle
 from meffex.fix.timestamps import format_timestamp, format_timestamp_ms
 
@@ -42,12 +42,21 @@ class Session:
         self.throttle = Throttle()  # kept here so that reconnecting does not refill it
         self.route = route(comp_id, member, trader)
         self._on_change = on_change
+        # The header's parts, kept because a batch of reports differs only in its numbers.
+        self._header_for = ("", "", 0)
+        self._begin = self._before_number = self._after_number = ""
 
     def send(self, msg_type: str, body: str, now_us: int) -> None:
         """Number and frame a message, whether or not the member is connected."""
-        stamp = sending_time(self.version, now_us)
-        fields = f"35={msg_type}\x01{self.route}34={self.next_out}\x0152={stamp}\x01{body}"
-        self.outbox.append(frame(self.version, fields))
+        last_type, last_version, last_us = self._header_for
+        if msg_type is not last_type or self.version is not last_version or now_us != last_us:
+            self._header_for = (msg_type, self.version, now_us)
+            self._begin = f"8={self.version}\x019="
+            self._before_number = f"\x0135={msg_type}\x01{self.route}34="
+            self._after_number = f"\x0152={sending_time(self.version, now_us)}\x01"
+        before, number, after = self._before_number, str(self.next_out), self._after_number
+        length = len(before) - 1 + len(number) + len(after) + len(body)
+        self.outbox.append(seal(f"{self._begin}{digits(length)}{before}{number}{after}{body}"))
         self.next_out += 1
         self.last_sent_us = now_us
         if not self.changed:

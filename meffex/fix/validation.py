@@ -10,7 +10,7 @@ from typing import Final
 from meffex.fix import message as m
 from meffex.fix.codec import read_count
 from meffex.fix.codes import SessionCode, shown
-from meffex.fix.message import Fields, Reject
+from meffex.fix.message import Plan, Reject
 from meffex.fix.session import FIX44
 from meffex.fix.spec.formats import INT
 from meffex.fix.spec.notation import Direction, Item, walk
@@ -33,24 +33,6 @@ class Level:
         self.required = [item.tag for item in items if item.required and item.tag not in _FRAMING_TAGS]
         self.groups = {item.tag: Level(item.entry, outside | self.tags) for item in items if item.entry}
         self.group_of = {inner.tag: item.tag for item in items for inner, _ in walk(item.entry)}
-
-
-class Plan:
-    """Where the values of a message or entry are in the list of those that the venue keeps."""
-
-    def __init__(self) -> None:
-        self.places: dict[int, int] = {}
-        self.groups: dict[int, list[Plan]] = {}
-
-    def values(self, kept: tuple[str, ...]) -> dict[int, str]:
-        return {tag: kept[place] for tag, place in self.places.items()}
-
-    def entries(self, kept: tuple[str, ...]) -> dict[int, list[Fields]] | None:
-        if not self.groups:
-            return None
-        return {
-            tag: [Fields(plan.values(kept), plan.entries(kept)) for plan in plans] for tag, plans in self.groups.items()
-        }
 
 
 _ENVELOPE: Final = Level(HEADER + TRAILER, set())

@@ -7,10 +7,11 @@ Order of use: `connect`, `latest_snapshot`, `catch_up` to its end, then `append`
 venue once `confirmed_position` has reached it and `may_send()` is true. Everything is called from one event loop.
 """
 
-import zlib
 from abc import ABC, abstractmethod
 from collections.abc import AsyncIterator, Callable
 from typing import Final
+
+from zlib_ng import zlib_ng
 
 FORMAT_VERSION: Final = 1
 SNAPSHOTS_KEPT: Final = 2
@@ -31,7 +32,7 @@ class NotKept(JournalError):
 
 def checksum(position: int, data: bytes) -> int:
     """CRC-32 seeded with the position, so that sound bytes in the wrong place fail too."""
-    return zlib.crc32(data, position & 0xFFFFFFFF)
+    return zlib_ng.crc32(data, position & 0xFFFFFFFF)
 
 
 class Reader(ABC):

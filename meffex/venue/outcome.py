@@ -19,8 +19,8 @@ class Outcome:
     def add(self, event: object) -> None:
         if isinstance(event, Execution):
             # Journals store the digest, so this formula is part of their format.
-            figures = event.id + 3 * event.order.id + 5 * event.leaves + 7 * event.filled
-            self.digest = (self.digest * 1_000_003 + (figures & _MASK)) & _MASK
+            figures = event.id + (event.order.id << 1) + (event.leaves << 2) + (event.filled << 3)
+            self.digest = ((self.digest << 5) + self.digest + figures) & _MASK
         elif isinstance(event, Trade):
             self.trades.append(event)
         elif isinstance(event, PublicTrade):

@@ -49,8 +49,8 @@ class Router:
         route = self.routes.get(message.type)
         if route is not None:
             for tag, value, other in route.branches:
-                given = message.values.get(tag)
-                if given is not None and (not value or given == value):
+                given = message.get(tag)
+                if given and (not value or given == value):
                     return other
         return route
 

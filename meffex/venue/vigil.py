@@ -11,7 +11,7 @@ from time import monotonic_ns
 
 class Vigil:
     def __init__(self, length_us: int) -> None:
-        self._length_ns = length_us * 1000 if _cores() > 1 else 0  # on one core it would only keep the member waiting
+        self._length_ns = length_us * 1000 if _has_a_core_to_spare() else 0
         self._ends_ns = 0
         self._pays = False
         self._polling = False
@@ -32,8 +32,10 @@ class Vigil:
         """While a callback is waiting, the loop looks at the sockets without sleeping."""
         self._polling = monotonic_ns() < self._ends_ns
         if self._polling:
+            os.sched_yield()  # the member may be waiting for this very core
             self._call_soon(self._poll_again)
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def _has_a_core_to_spare() -> bool:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return cores > 1 and hasattr(os, "sched_yield")

@@ -4,6 +4,8 @@ import pytest
 
 from meffex.fix.decoder import SIGHTINGS_TO_LEARN, Decoder
 from meffex.fix.session import FIX44, FIXT
+from meffex.fix.spec.formats import NUMINGROUP
+from meffex.fix.spec.table import FIELDS
 from tests.fix.harness import ORDER, framed, stamp, wire
 
 PARTIES = "453=2|448=7|447=P|452=3|448=8|447=P|452=122|"
@@ -11,7 +13,8 @@ TIMED = f"{ORDER}59=0|21=1|60={stamp()}|"
 
 
 def tree(fields):
-    return fields.values, {tag: [tree(entry) for entry in entries] for tag, entries in (fields.groups or {}).items()}
+    groups = {tag: fields.group(tag) for tag, field in FIELDS.items() if field.format is NUMINGROUP}
+    return fields.values, {tag: [tree(entry) for entry in entries] for tag, entries in groups.items() if entries}
 
 
 def outcome(message):

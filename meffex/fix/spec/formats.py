@@ -18,11 +18,12 @@ class Format:
         self.matches = re.compile(pattern).fullmatch
 
 
-_DECIMAL = r"-?(?:[0-9]{1,30}(?:\.[0-9]{0,30}|)|\.[0-9]{1,30})"
+# A repeat that ends in + never gives characters back, which is faster.
+_DECIMAL = r"-?+(?:[0-9]{1,30}+(?:\.[0-9]{0,30}+|)|\.[0-9]{1,30}+)"
 _DECIMAL_WORDS = "digits with an optional minus sign and decimal point, at most 30 on either side"
-_COUNT = "[0-9]{1,18}"
+_COUNT = "[0-9]{1,18}+"
 _COUNT_WORDS = "a whole number of at most 18 digits, with no sign"
-_STRING = f"[^\x01]{{1,{LONGEST_STRING}}}"
+_STRING = f"[^\x01]{{1,{LONGEST_STRING}}}+"
 _STRING_WORDS = f"at most {LONGEST_STRING} bytes"
 
 AMT: Final = Format("AMT", _DECIMAL, _DECIMAL_WORDS)

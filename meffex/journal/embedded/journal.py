@@ -39,6 +39,8 @@ class EmbeddedJournal(EmbeddedReader, Journal):
         self._failure: JournalError | None = None
         self._saving = asyncio.Lock()
         self._closed = False
+        self._loop = asyncio.get_running_loop()
+        self._tally_due = False
 
     @classmethod
     def open(cls, location: Location) -> Self:
@@ -67,11 +69,21 @@ class EmbeddedJournal(EmbeddedReader, Journal):
         try:
             with checkpointer.write_lock:
                 self._cursor.execute(_INSERT, (position, checksum(position, record), record))
-            self._tally.write(position)
         except (sqlite3.Error, OSError) as error:
             raise self._fail(error) from error
         self.last_position = self.confirmed_position = position
         checkpointer.wrote(len(record) + files.PAGE_BYTES)
+        if not self._tally_due:  # later, because no member need wait for it
+            self._tally_due = True
+            self._loop.call_soon(self._write_tally)
+
+    def _write_tally(self) -> None:
+        self._tally_due = False
+        if self._failure is None:
+            try:
+                self._tally.write(self.last_position)
+            except OSError as error:
+                self.on_failure(self._fail(error))
 
     def may_send(self) -> bool:
         return True

@@ -1,7 +1,7 @@
 """The last confirmed position, kept outside SQLite while a venue writes.
 
 SQLite takes a damaged or missing write-ahead log for one that ends early, and would open without the commits in it.
-The tally shows that they existed. It is written after each commit, and removed once the log has been folded away.
+The tally shows that they existed. It is written just after each commit, and removed once the log has been folded away.
 """
 
 import os

@@ -37,6 +37,7 @@ STOP_REFERENCES: Final = {
     "5": StopReference.OFFER_OR_LAST,
     "6": StopReference.MID,
 }
+LIMIT: Final = OrderType.LIMIT  # compiled code reads a constant faster than an enum's attribute
 _SELLS: Final = ("2", "4", "5", "6")  # so that refusing a short sale still shows a sell
 _STOP_TAGS: Final = (99, 1107, 1109)
 # An order with none of these is a plain one, and takes the short way.
@@ -53,25 +54,22 @@ def install(core: Core) -> None:
 
 
 def read_new_order(seat: Seat, message: Message, time_us: int) -> Command:
-    values = message.values
-    client_id = values[11]
-    side = SIDES.get(values[54])
-    price = values.get(44)
-    validity = _VALIDITIES.get(values.get(59, "0"))
+    client_id = message.get(11)
+    side = SIDES.get(message.get(54))
+    price = message.get(44)
+    validity = _VALIDITIES.get(message.get(59, "0"))
     if (
         side is not None
-        and price is not None
+        and price
         and validity is not None
-        and values[40] == "2"
+        and message.get(40) == "2"
         and len(client_id) <= LONGEST_ID
         and not message.possible_resend
-        and _EXTRAS.isdisjoint(values)
+        and not message.has_any(_EXTRAS)
     ):
         try:
-            quantity = quantity_of(values[38])
-            return NewOrder(
-                time_us, seat.id, values[55], client_id, side, quantity, price_of(price), OrderType.LIMIT, validity
-            )
+            symbol, quantity = message.get(55), quantity_of(message.get(38))
+            return NewOrder(time_us, seat.id, symbol, client_id, side, quantity, price_of(price), LIMIT, validity)
         except Refusal:
             pass  # the long way says why
     return _read_any_order(seat, message, time_us)
@@ -127,7 +125,7 @@ def read_amendment(seat: Seat, message: Message, time_us: int) -> Command:
             amendment.price = _limit_for(OrderType.AUCTION_PRICE, amendment.price)
         elif amendment.price == 0 and amendment.type is OrderType.MARKET:
             amendment.price = None  # as on a new order, it stands for no price
-        if not _EXTRAS.isdisjoint(values):
+        if message.has_any(_EXTRAS):
             _read_amended_extras(message, amendment)
     except Refusal as refusal:
         amendment.flaw = refusal.why
@@ -151,7 +149,7 @@ def read_cancel(seat: Seat, message: Message, time_us: int) -> Command:
         time_us,
         seat.id,
         message.get(55),
-        identifier(message.values[11], "ClOrdID(11)"),
+        identifier(message.get(11), "ClOrdID(11)"),
         message.get(41),
         _order_id(message),
         SIDES.get(message.get(54)),
@@ -220,7 +218,7 @@ def _stop_of(fields: Fields, order_type: OrderType) -> Stop | None:
 
 def _order_id(fields: Fields) -> int:
     """Engines that do not know the OrderID yet send a word such as NONE, and name the order by its ClOrdID."""
-    text = fields.values.get(37)
-    if text is None:
+    text = fields.get(37)
+    if not text:
         return 0
     return int(text) if len(text) <= 18 and text.isascii() and text.isdigit() else 0

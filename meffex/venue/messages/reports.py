@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from meffex.fix.codec import digits
 from meffex.model.events import CancelRefused, MassCancelled
 from meffex.model.orders import Execution, Happened, Order
 from meffex.model.prices import average_price, format_price
@@ -10,7 +11,7 @@ from meffex.model.terms import AGENCY, Booking, OrderType, Side, Status, Validit
 from meffex.model.trades import LegTrade, System, Trade
 from meffex.venue.core import Core
 from meffex.venue.messages.fields import CAPACITY_CODES, SELF_MATCH_CODES, SIDE_CODES, optional, reason_text, timestamp
-from meffex.venue.messages.orders import DIRECTIONS, STOP_REFERENCES
+from meffex.venue.messages.orders import DIRECTIONS, LIMIT, STOP_REFERENCES
 
 _EXEC_TYPES: Final = {
     Happened.ACCEPTED: "0",
@@ -43,7 +44,13 @@ _VALIDITIES: Final = {Validity.DAY: "0", Validity.IOC: "3", Validity.FOK: "4"}
 _DIRECTION_CODES: Final = {direction: code for code, direction in DIRECTIONS.items()}
 _REFERENCE_CODES: Final = {reference: code for code, reference in STOP_REFERENCES.items()}
 _CORRECTIONS: Final = (Happened.TRADE_CANCELLED, Happened.TRADE_AMENDED)
-_LIMIT: Final = OrderType.LIMIT
+_STATES: Final = {
+    happened: {status: f"\x01150={kind}\x0139={code}\x0155=" for status, code in _STATUSES.items()}
+    for happened, kind in _EXEC_TYPES.items()
+}
+_PRICES_KEPT: Final = 20_000
+_plain_terms_by_price: Final[dict[int, str]] = {}
+_FIRED: Final = Happened.FIRED
 _DAY: Final = Validity.DAY
 _BOOK: Final = System.BOOK
 
@@ -131,25 +138,40 @@ def _mass_cancel_reason(why: Why, scope: str, fixt: bool) -> str:
 
 
 def execution_report(execution: Execution, fixt: bool) -> str:
+    """The commonest message of all. Its cost is by the piece, so fields that go together are looked up together."""
     order = execution.order
-    exec_type = _EXEC_TYPES[execution.happened]
-    if exec_type == "L" and not fixt:
-        exec_type = "D\x01378=8"
+    state = _STATES[execution.happened][execution.status]
+    if execution.happened is _FIRED and not fixt:
+        state = state.replace("150=L", "150=D\x01378=8")
     order_id = str(order.id) if order.id else "NONE"
-    original = f"41={execution.original_id}\x01" if execution.original_id else ""
-    price = f"44={format_price(execution.price)}\x01" if order.priced else ""
-    plain = order.type is _LIMIT and order.validity is _DAY and order.booking is AGENCY and order.self_match is None
-    terms = "40=2\x0159=0\x01528=A\x01" if plain else _terms(order, fixt)
-    trade = execution.trade
-    fill = "" if trade is None else _fill(trade, order, fixt)
-    average = format_price(average_price(execution.turnover, execution.filled)) if execution.filled else "0"
-    remarks = _remarks(execution, fixt) if execution.why is not None or execution.request_id else ""
+    original = f"\x0141={execution.original_id}\x0117=" if execution.original_id else "\x0117="
+    side = "\x0154=1\x0138=" if order.buys else "\x0154=2\x0138="
+    plain = order.type is LIMIT and order.validity is _DAY and order.booking is AGENCY and order.self_match is None
+    if plain and order.priced:
+        terms = _plain_terms(execution.price)
+    else:
+        terms = f"\x01{optional(44, format_price(execution.price) if order.priced else '')}{_terms(order, fixt)}151="
+    done = "\x0114=0\x016=0\x0160="
+    if execution.filled:
+        average = format_price(average_price(execution.turnover, execution.filled))
+        done = f"\x0114={digits(execution.filled)}\x016={average}\x0160="
+    rest = f"\x01{_remarks(execution, fixt)}" if execution.why is not None or execution.request_id else "\x01"
+    if execution.trade is not None:
+        rest += _fill(execution.trade, order, fixt)
     return (
-        f"37={order_id}\x0111={execution.client_id or 'NONE'}\x01{original}17={execution.id}\x01150={exec_type}\x01"
-        f"39={_STATUSES[execution.status]}\x0155={order.symbol or '[N/A]'}\x0154={'1' if order.buys else '2'}\x01"
-        f"38={execution.quantity}\x01{price}{terms}151={execution.leaves}\x0114={execution.filled}\x016={average}\x01"
-        f"60={timestamp(execution.time_us, fixt)}\x01{remarks}{fill}"
+        f"37={order_id}\x0111={execution.client_id or 'NONE'}{original}{execution.id}{state}{order.symbol or '[N/A]'}"
+        f"{side}{digits(execution.quantity)}{terms}{digits(execution.leaves)}{done}"
+        f"{timestamp(execution.time_us, fixt)}{rest}"
     )
+
+
+def _plain_terms(price: int) -> str:
+    text = _plain_terms_by_price.get(price)
+    if text is None:
+        if len(_plain_terms_by_price) >= _PRICES_KEPT:
+            _plain_terms_by_price.clear()
+        text = _plain_terms_by_price[price] = f"\x0144={format_price(price)}\x0140=2\x0159=0\x01528=A\x01151="
+    return text
 
 
 def _terms(order: Order, fixt: bool) -> str:

@@ -53,8 +53,7 @@ _RFQ: Final = "an RFQ"
 
 def read_request(seat: Seat, message: Message, time_us: int) -> Command:
     entries = message.group(146)
-    entry = entries[0] if entries else Fields({})
-    fields = Fields(message.values | entry.values, entry.groups)
+    fields = message.with_entry(entries[0]) if entries else message
     request = RequestQuote(time_us, seat.id, fields.get(55), _rfq_id(message))
     try:
         if len(entries) != 1:
