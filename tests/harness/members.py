@@ -28,9 +28,8 @@ class Received(dict):
 
     def __init__(self, raw):
         self.raw = raw
-        self.pairs = [
-            (int(tag), value) for tag, _, value in (f.partition("=") for f in raw.decode("latin-1").split("\x01")[:-1])
-        ]
+        fields = [field.partition("=") for field in raw.decode("latin-1").split("\x01")[:-1]]
+        self.pairs = [(int(number), text) for number, _, text in fields]
         super().__init__(reversed(self.pairs))
 
     def group(self, first_tag):

@@ -3,8 +3,7 @@ import pytest
 from meffex.simulator.asks import MOST_IGNORED
 from tests.harness.members import BUY, FIX44, SELL, shown
 from tests.simulator.support import until
-from tests.venue.off_book import acceptance, answer, brief, mark, report, request, response, step
-from tests.venue.test_rfq import CASH
+from tests.venue.off_book import CASH, acceptance, answer, brief, mark, report, request, response, step
 
 
 def state(name):

@@ -1,6 +1,7 @@
 """The bodies of the messages that members send off the book."""
 
 BUY, SELL = 1, 2
+CASH = [("BROKER", "D", 115), ("cashclient", "P", 5), ("cashdecider", "P", 11), ("cashexecutor", "P", 36)]
 
 
 def parties(*entries):

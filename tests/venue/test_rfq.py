@@ -3,9 +3,7 @@
 import pytest
 
 from tests.harness.members import FIX44, shown
-from tests.venue.off_book import BUY, SELL, acceptance, brief, hedge, mark, report, request, response, step
-
-CASH = [("BROKER", "D", 115), ("cashclient", "P", 5), ("cashdecider", "P", 11), ("cashexecutor", "P", 36)]
+from tests.venue.off_book import BUY, CASH, SELL, acceptance, brief, hedge, mark, report, request, response, step
 
 
 def public(message):
