@@ -35,7 +35,7 @@ def _addresses(given: str | Sequence[str]) -> list[str]:
 class Client(OrderRequests, MarketRequests, OffBookRequests):
     """A member's session, or one for each partition. Use it with `async with`, on one event loop.
 
-    A request returns once everything that it caused has been handed to every session concerned. It raises `Refused`,
+    A request returns when all its reports have left the venue, those for other sessions too. It raises `Refused`,
     `Disconnected`, or TimeoutError after `timeout_s`. Through lost connections and restarts it runs exactly once, and
     each report becomes an event exactly once, in order.
     """

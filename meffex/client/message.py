@@ -47,7 +47,7 @@ class Message(Entry):
 
     @cached_property
     def fields(self) -> Sequence[tuple[int, str]]:
-        # A parser for each frame: simplefix is quadratic on long input, and does not recover from a bad tag.
+        # A parser for each frame: a shared one slows as its buffer grows, and one bad tag would jam it for good.
         parser = simplefix.FixParser()
         parser.append_buffer(self._frame.encode("latin-1"))
         return [(int(tag), readable(value.decode("latin-1"))) for tag, value in parser.get_message().pairs]

@@ -47,7 +47,7 @@ class CashHedge:
 
 @dataclass(frozen=True)
 class Stop:
-    """Unless `direction` says otherwise, a buy is rising and a sell falling. xRolling FX needs a `reference`."""
+    """With no `direction`, buy stops are rising and sell stops falling. xRolling FX needs a `reference`."""
 
     trigger: Price
     reference: StopReference | None = None

@@ -1,4 +1,4 @@
-"""Gathers the settings: flags beat `MEFFEX_*` variables, which beat the file."""
+"""Gathers the settings in layers: the file, then `MEFFEX_*` variables over it, then flags over both."""
 
 import os
 from collections.abc import Iterator, Mapping

@@ -5,7 +5,7 @@
 3. The handler runs on the venue's loop. It raises `Refusal` or `ApiError` to refuse.
 4. A change goes into the audit trail, refused or not, under the handler's name: in the same commit as its effects,
    if the handler does not wait after causing them.
-5. The answer leaves once everything so far is in the journal and handed to the sessions. So a read shows nothing that
+5. The answer leaves once everything so far has been journalled and released to members. So a read shows nothing that
    a crash could take back.
 """
 

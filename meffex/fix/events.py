@@ -33,7 +33,7 @@ class LoggedOn(Event):
 
 @dataclass(frozen=True)
 class Barrier(Event):
-    """Finish everything that the session's earlier messages caused before asking for the next event.
+    """Finish all the work that this session has set off so far before asking for the next event.
 
     With `reset`, also drain the session's outbox and inbox: the next call starts its numbers again. If the
     outbox has filled again by then, the barrier is repeated.

@@ -86,7 +86,7 @@ def cite(market: Market, order: Order, ioi: Ioi, quantity: int) -> None:
 
 
 def watch_own_trade(market: Market, trade: Trade, buy: Order, sell: Order) -> None:
-    """Rule 7.3: a trade between two orders of one member stands, but supervision may need to know."""
+    """Rule 7.3: a member may trade with itself, though supervision may need to know."""
     if buy.ioi and buy.ioi == sell.ioi:
         return
     threshold = market.contract.lis_pre

@@ -1,4 +1,4 @@
-"""Rule 1.8: a strategy's trade as one trade per leg, at prices that add up to the strategy's."""
+"""Rule 1.8: splits a strategy's trade into its legs, and shares its price out among them."""
 
 from __future__ import annotations
 

@@ -13,7 +13,10 @@ class OffBookReason(Code):
     DECLINED = "Declined", "A party declined the pre-arranged trade"
     MARKET_PRICE = "MarketPrice", "A pre-arranged price is too far from the reference"
     MISSING_IDS = "MissingIds", "An RFQ needs the client, decision maker and executor, also for a stock hedge"
-    MUST_ACCEPT = "MustAccept", "A provider may not reject a request that reduces its position with the demander"
+    MUST_ACCEPT = (
+        "MustAccept",
+        "The request would reduce the provider's position with the demander, so it cannot be rejected",
+    )
     NO_POSITION = "NoPosition", "The request closes a position that the provider does not have"
     NOT_DEFERRED = "NotDeferred", "Deferral was asked for, but the trade was published at once"
     PROVIDERS = "Providers", "The list leaves out a liquidity provider, or names a member that is not one"

@@ -67,7 +67,7 @@ class Core:
         return self.timekeeper.catch_up()
 
     async def call(self, command: Command) -> list[object]:
-        """Run a command, and return its events once they are in the journal and handed to the sessions."""
+        """Run a command, and return its events once they have been journalled and released."""
         events = self.run(command)
         await self.released()
         return events
@@ -81,7 +81,7 @@ class Core:
         return self.pipeline.run(command)
 
     async def released(self) -> None:
-        """Wait until everything done so far is in the journal and handed to the sessions."""
+        """Wait until everything done so far has been journalled and released."""
         done = asyncio.Event()
         self.pipeline.after_release(done.set)
         waits = [asyncio.ensure_future(event.wait()) for event in (done, self.failed)]
