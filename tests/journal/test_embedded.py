@@ -178,6 +178,7 @@ async def test_a_harmed_journal_is_refused_untouched(opener, stopped, harm, caus
     [
         (overwrite(LOG, b"20 20 ", b"20 21 "), "ends at commit 19, but commit 50 was confirmed"),
         (lambda folder: os.truncate(folder / LOG, (folder / LOG).stat().st_size - 9), "commit 50 was confirmed"),
+        (lambda folder: (folder / LOG).write_bytes(b"not a log" * 99), "ends at commit 0"),
         (overwrite(SNAPSHOT, b"state", b"stale"), "snapshot.* is damaged"),
         (lambda folder: os.truncate(folder / DATABASE, 0), "the file is empty"),
     ],
@@ -185,6 +186,14 @@ async def test_a_harmed_journal_is_refused_untouched(opener, stopped, harm, caus
 async def test_a_journal_harmed_after_a_kill_is_refused_with_its_log_untouched(opener, killed, harm, cause):
     harm(killed.folder)
     await assert_refused_untouched(opener, killed, cause)
+
+
+async def test_a_kill_just_after_the_header_of_a_new_log_loses_nothing(opener, stopped, tmp_path):
+    await write(await opener.writer(stopped), b"never reached the log")
+    killed = Location(shutil.copytree(stopped.folder, tmp_path / "killed"))
+    os.truncate(killed.folder / LOG, 32)
+    os.truncate(killed.folder / TALLY, 0)
+    assert await write(await opener.writer(killed), b"next") == [51]
 
 
 async def test_lost_commits_can_be_given_up_deliberately(opener, killed):

@@ -15,7 +15,7 @@ import struct
 import sys
 from contextlib import closing
 from pathlib import Path
-from typing import Final
+from typing import Final, Literal
 
 from meffex.journal.base import FORMAT_VERSION, SNAPSHOTS_KEPT, checksum
 
@@ -36,10 +36,26 @@ _SNAPSHOT_MARK: Final = b"MEFXSNAP"
 _SNAPSHOT_HEADER: Final = struct.Struct(">8sIQQI")
 _SNAPSHOT_NAME: Final = re.compile(r"snapshot-([0-9]{16})\.bin")
 _SYNC_EVERY_BYTES: Final = 8 << 20
+_LOG_HEADER: Final = struct.Struct(">I4xI20x")  # SQLite's: a mark, whose last bit is the byte order, and the page size
+_LOG_MARK: Final = 0x377F0683
 
 
 def log_of(database: Path) -> Path:
     return database.with_name(database.name + "-wal")
+
+
+def log_state(database: Path) -> Literal["usual", "header only", "header damaged"]:
+    try:
+        with log_of(database).open("rb") as file:
+            start = file.read(_LOG_HEADER.size + 1)
+    except FileNotFoundError:
+        return "usual"
+    if len(start) < _LOG_HEADER.size:
+        return "usual"
+    mark, page_bytes = _LOG_HEADER.unpack_from(start)
+    if (mark | 1, page_bytes) != (_LOG_MARK, PAGE_BYTES):
+        return "header damaged"
+    return "header only" if len(start) == _LOG_HEADER.size else "usual"
 
 
 def create_database(database: Path) -> None:

@@ -96,7 +96,11 @@ class EmbeddedReader(Reader):
 
     def _connect_to_read(self) -> sqlite3.Connection:
         uri = self._database.as_uri() + "?mode=ro"
-        if self._database.with_name(self._database.name + "-shm").exists():
+        # With a read-only index, SQLite tries an unusual log for ten seconds and then gives up on the database.
+        log = files.log_state(self._database)
+        if log == "header damaged":
+            uri += "&immutable=1"  # without the log; the tally tells whether it held commits
+        elif log == "usual" and self._database.with_name(self._database.name + "-shm").exists():
             uri += "&readonly_shm=1"  # or SQLite would rewrite the index that a killed venue left
         return sqlite3.connect(uri, uri=True, isolation_level=None, check_same_thread=False)
 
