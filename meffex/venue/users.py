@@ -1,20 +1,22 @@
 """Who may log on: the members in the settings, and those that supervision has added since."""
 
 import asyncio
+import hmac
 import json
 import secrets
+import time
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
 from typing import Final
 
 from meffex.config.members import MemberSettings, User
-from meffex.config.passwords import hash_secret, is_hashed, secret_matches
+from meffex.config.passwords import is_hashed, secret_matches
 from meffex.config.settings import Settings
 from meffex.venue.kept import Kept
 
 _ADDED: Final = "added members"
 # One thread, so that a flood of logons can take at most one core from the market.
 _HASHING: Final = ThreadPoolExecutor(1, "passwords")
+_USUAL_CHECK_S: Final = 0.05
 
 
 class Users:
@@ -23,6 +25,9 @@ class Users:
         self._configured = {member.code: member for member in settings.members}
         self.members = dict(self._configured)
         self._any_hashed = False
+        self._key = secrets.token_bytes()
+        self._proven: dict[str, bytes] = {}  # by stored hash, a keyed digest of the password that matched it
+        self._check_s = _USUAL_CHECK_S  # how long the last slow check took, with its wait for the thread
 
     def restore(self) -> None:
         """Read the added members. One that the settings now name is as the settings say."""
@@ -50,12 +55,25 @@ class Users:
     async def authenticate(self, member: str, trader: str, password: bytes) -> User | None:
         known = self.members.get(member)
         user = None if known is None else known.user(trader)
-        loop = asyncio.get_running_loop()
         if user is None:
-            if self._any_hashed:  # so that the time taken does not tell an unknown member from a wrong password
-                await loop.run_in_executor(_HASHING, lambda: secret_matches(_decoy(), password))
+            if self._any_hashed:  # as slow as a wrong password, but made-up names must not fill the thread's queue
+                await asyncio.sleep(self._check_s)
             return None
-        return user if await matches(user.password, password) else None
+        return user if await self._matches(user.password, password) else None
+
+    async def _matches(self, stored: str, given: bytes) -> bool:
+        """A right password is hashed slowly only once, so that a member's many sessions can log on together."""
+        if not is_hashed(stored):
+            return secret_matches(stored, given)
+        digest = hmac.digest(self._key, given, "sha256")
+        if hmac.compare_digest(self._proven.get(stored, b""), digest):
+            return True
+        started_s = time.monotonic()
+        right = await matches(stored, given)
+        self._check_s = time.monotonic() - started_s
+        if right:
+            self._proven[stored] = digest
+        return right
 
     def _added(self) -> dict[str, str]:
         return self._kept.get(_ADDED, dict[str, str]) or {}
@@ -66,8 +84,3 @@ async def matches(stored: str, given: str | bytes) -> bool:
     if is_hashed(stored):
         return await asyncio.get_running_loop().run_in_executor(_HASHING, secret_matches, stored, given)
     return secret_matches(stored, given)
-
-
-@cache
-def _decoy() -> str:
-    return hash_secret(secrets.token_hex())

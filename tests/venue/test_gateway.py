@@ -5,6 +5,7 @@ import socket
 import pytest
 
 from meffex.config.passwords import hash_secret
+from meffex.venue import users
 from tests.harness.members import BUY, SELL, shown
 from tests.harness.venues import SETTINGS
 
@@ -56,6 +57,21 @@ def test_failed_logons_are_limited_for_that_member_alone(start_venue):
     codes = [venue.connect().log_on(password).code for password in ("a", "b", "pass-M001")]
 
     assert (codes, venue.connect("M002").log_on()[35]) == (["Logon", "Logon", "Limit"], "A")
+
+
+def test_guesses_sent_together_are_limited_and_only_they_and_a_first_logon_are_hashed(start_venue, monkeypatch):
+    hashed, check = [], users.secret_matches
+    monkeypatch.setattr(users, "secret_matches", lambda stored, given: hashed.append(given) or check(stored, given))
+    venue = start_venue(SETTINGS.replace("pass-M001", hash_secret("pass-M001")), limits__logon_attempts=2)
+    for trader in ("ANA", "LUIS"):
+        venue.member(trader=trader)
+
+    guessers = [venue.connect(code) for code in ("X1", "X2", "M001", "M001", "M001")]
+    for guesser in guessers:
+        guesser.send("A", "98=0|108=30|554=guess|1137=9|")
+
+    assert sorted(guesser.read().code for guesser in guessers) == ["Limit"] + ["Logon"] * 4
+    assert hashed == [b"pass-M001", b"guess", b"guess"]
 
 
 def test_sessions_per_member_are_limited(start_venue):
