@@ -4,13 +4,15 @@ import asyncio
 import socket
 from collections.abc import Generator
 from contextlib import contextmanager
+from functools import partial
 from typing import Final
 
 import uvicorn
 
 from meffex.console.app import create_app
-from meffex.console.connections import BoundedProtocol
+from meffex.console.connections import MOST_CONNECTIONS, PATIENCE_S, BoundedProtocol
 from meffex.venue.ports import listen, tls_context
+from meffex.venue.tls_server import TlsServer
 from meffex.venue.venue import Venue
 
 _STOP_WAIT_S: Final = 1
@@ -20,6 +22,16 @@ class _Server(uvicorn.Server):
     def __init__(self, config: uvicorn.Config) -> None:
         super().__init__(config)
         self.stopping = asyncio.Event()
+        self._tls_server: TlsServer | None = None
+
+    async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        """uvicorn's own listener would put no bound on unfinished TLS handshakes."""
+        if self.config.ssl is None or not sockets:
+            await super().startup(sockets)
+            return
+        await super().startup([])
+        new_protocol = partial(BoundedProtocol, self.config, self.server_state, self.lifespan.state)
+        self._tls_server = TlsServer(sockets[0], self.config.ssl, new_protocol, MOST_CONNECTIONS, PATIENCE_S)
 
     async def main_loop(self) -> None:
         """uvicorn's own wakes ten times a second, to look for a stop and to keep a Date header."""
@@ -27,8 +39,10 @@ class _Server(uvicorn.Server):
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         """With nobody connected there is nothing to wait for."""
+        if self._tls_server is not None:
+            self._tls_server.close()
         if self.server_state.connections or self.server_state.tasks:
-            await super().shutdown(sockets)
+            await super().shutdown()  # each server closes its own socket
         for server in self.servers:
             server.close()
 

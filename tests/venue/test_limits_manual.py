@@ -38,6 +38,8 @@ FIXED = [
     (f"Refusals logged in {logs._PERIOD_US // SECOND} s in all", logs._LINES_IN_ALL, "Only counted"),
     ("HTTP connections", connections.MOST_CONNECTIONS, "The oldest that is idle or stalled is cut"),
     ("Seconds that an HTTP client may be idle or stalled", connections.PATIENCE_S, "It is cut, within as long again"),
+    ("Unfinished TLS handshakes on the HTTP port", connections.MOST_CONNECTIONS, "The oldest is cut"),
+    ("Seconds for a TLS handshake on the HTTP port", connections.PATIENCE_S, "It is cut"),
     ("Hashed tokens waiting to be checked", tokens._MOST_WAITING, "429"),
     ("Members' passwords being checked for HTTP", member_access._MOST_CHECKING, "429"),
     ("Passwords to hash in a member that is added", members._MOST_PASSWORDS, "The call is refused"),
