@@ -3,12 +3,13 @@
 PYTHON ?= $(shell for python in python3 python3.14 python3.13 python3.12 python3.11; do \
 	$$python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$python && break; done)
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
 SOURCES := pyproject.toml setup.py $(shell find meffex -type f -not -path '*/__pycache__/*')
-# With importlib, pytest leaves the checkout off the path, so the tests run against what was installed.
-PYTEST := $(BIN)/pytest --import-mode=importlib --numprocesses auto --maxprocesses 4 --dist loadfile
+# With importlib, pytest leaves the checkout off the path, so the tests run against what was installed. Many of them
+# wait for other processes, so four workers pay even on two cores.
+PYTEST := $(BIN)/pytest --import-mode=importlib --numprocesses 4 --dist loadfile
 
-.PHONY: run install test test-uncompiled lint bench simulate fuzz clean
+.PHONY: run install wheel test test-uncompiled lint bench simulate fuzz clean
 
 run: install
 	$(BIN)/meffex serve $(ARGS)
@@ -45,13 +46,20 @@ $(BIN)/python:
 	@test -n "$(PYTHON)" || { echo "meffex needs Python 3.11 or later; name it with: make PYTHON=..." >&2; exit 1; }
 	$(PYTHON) -m venv .venv
 
+# The libraries are fetched while the wheel is being built, which shortens the first run.
 .venv/meffex.done: $(SOURCES) | $(BIN)/python
-	@echo "Installing meffex, and compiling its hot modules. MEFFEX_COMPILE=0 skips the compiling."
-	$(INSTALL) .
+	@echo "Installing meffex and compiling its hot modules. MEFFEX_COMPILE=0 skips the compiling."
+	@$(MAKE) --no-print-directory --jobs 2 .venv/base.done wheel
+	@$(PIP) install --no-deps --force-reinstall .venv/wheel/*.whl
 	@touch $@
 
-# An extra's own requirements, so that asking for them does not build the package again.
+wheel:
+	@rm -rf .venv/wheel build
+	@$(PIP) wheel --no-deps --wheel-dir .venv/wheel .
+
+# The requirements of the package (base) or of an extra, without building the package for them.
 .venv/%.done: pyproject.toml | $(BIN)/python
-	$(BIN)/python -c 'import tomllib; extras = tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]; print(*extras["$*"], sep="\n")' > .venv/$*.txt
-	$(INSTALL) --requirement .venv/$*.txt
+	@$(BIN)/python -c 'import tomllib; project = tomllib.load(open("pyproject.toml", "rb"))["project"]; \
+	print(*project["optional-dependencies"].get("$*", project["dependencies"]), sep="\n")' > .venv/$*.txt
+	@$(PIP) install --requirement .venv/$*.txt
 	@touch $@

@@ -21,7 +21,7 @@ HOT_MODULES = {
     "fix": "codec connection conversation decoder framer gaps header heartbeats link message session throttle "
     "timestamps",
     "market": "admission amendments blotter book cancels clearing client_ids entry exchange filters floor "
-    "latency_circuit lookup market market_makers matching nominal pricing quotes references shorthand stops tally "
+    "latency_circuit lookup market matching nominal pricing quotes references shorthand stops tally "
     "trading transparency volatility",
     "venue": "clock entries fan_out feeds intake line outcome outlet pipeline release router seats sequencer "
     "timekeeper trail vigil",

@@ -1,7 +1,7 @@
 """Market-data subscriptions.
 
-Books are sent when the pipeline flushes: after each command in a quiet turn, once for all of a busy one. A subscriber
-that is behind gets the latest when it has caught up. Those who asked for the same thing share the work of building it.
+Books are sent when the pipeline flushes: after each command in a quiet turn, once for all of a busy one. A slow reader
+skips to the present once it has caught up. Those who asked for the same thing share the work of building it.
 """
 
 from collections.abc import Callable

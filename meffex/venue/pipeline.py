@@ -3,8 +3,8 @@
 Order. A contract's commands run in the order they were queued, and a session's in the order it sent them: a line that
 turns to another contract first drains the queue it used last. A command about no one contract runs after every queue.
 
-Commits. The last sequencer to finish in a turn of the loop commits, so load makes batches and an idle venue answers at
-once. Every queue is empty at a commit, which makes it a consistent cut.
+Commits. The last sequencer to finish in a turn of the loop commits, so a commit is as large as the load and never
+waits for more. Every queue is empty at a commit, which makes it a consistent cut.
 
 Failure. If a commit cannot be written, nothing more is committed or released, and `on_failure` stops the venue.
 """
@@ -134,7 +134,7 @@ class Pipeline:
         self.end_turn()
 
     def after_release(self, callback: Callable[[], None]) -> None:
-        """Call back once everything up to the next commit is in the journal and handed to the sessions."""
+        """Call back once everything up to the next commit is confirmed, and written to the members' sockets."""
         self._parcel.callbacks.append(callback)
         self.end_turn()
 
