@@ -67,6 +67,8 @@ class Line:
     def connection_made(self, transport: asyncio.Transport) -> None:
         self._transport = transport
         self.outlet = Outlet(transport, self._core.settings.limits.queued_output_bytes, self.drop)
+        # With no buffer to fill first, any leftover of a write means `behind`. Over TLS it may call pause_writing now.
+        transport.set_write_buffer_limits(high=1, low=0)
         peer = transport.get_extra_info("peername")
         if peer:
             self.address, self.port = peer[0], peer[1]

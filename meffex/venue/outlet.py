@@ -23,8 +23,6 @@ class Outlet:
         self._held_bytes = 0
         self._drained = asyncio.Event()
         self._linger: asyncio.TimerHandle | None = None
-        # With no buffer to fill first, a write goes to the socket at once and any leftover means `behind`.
-        transport.set_write_buffer_limits(high=1, low=0)
 
     @property
     def held(self) -> bool:
