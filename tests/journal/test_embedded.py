@@ -10,7 +10,7 @@ from dataclasses import replace
 import pytest
 
 from meffex.journal.base import JournalError
-from meffex.journal.embedded import checkpoints
+from meffex.journal.embedded import checkpoints, files
 from meffex.journal.maintenance import verify
 from meffex.journal.opening import Location
 from tests.journal.support import collect, noise, numbered, records, write
@@ -194,6 +194,19 @@ async def test_a_kill_just_after_the_header_of_a_new_log_loses_nothing(opener, s
     os.truncate(killed.folder / LOG, 32)
     os.truncate(killed.folder / TALLY, 0)
     assert await write(await opener.writer(killed), b"next") == [51]
+
+
+async def test_a_commit_too_large_for_a_row_is_kept_and_trimmed_in_parts(opener, location, monkeypatch):
+    monkeypatch.setattr(files, "ROW_BYTES", 1000)
+    journal, written = await opener.writer(location), [noise(2500), b"small", noise(2000)]
+    await write(journal, *written)
+    assert [await journal.read(position) for position in (1, 2, 3)] == written
+
+    await journal.save_snapshot(3, b"state")
+    await journal.trim(3)
+    await journal.close()
+    with closing(sqlite3.connect(location.folder / DATABASE)) as database:
+        assert database.execute("SELECT position FROM parts").fetchall() == [(3,), (3,)]
 
 
 async def test_lost_commits_can_be_given_up_deliberately(opener, killed):

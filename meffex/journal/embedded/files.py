@@ -4,6 +4,7 @@
     journal.sqlite3-tally      the last confirmed position, while a venue runs or after it was killed
     snapshot-<position>.bin    a header (mark, format, position, length, checksum), then the snapshot
 
+A row cannot exceed 1 GB, so a very large commit is in the table `parts`, and its own row holds their number.
 Snapshots are not rows because SQLite has one writer: storing a large one would hold up every commit meanwhile.
 Each file is built under another name and renamed, so one that exists was once whole. These functions block.
 """
@@ -22,6 +23,7 @@ from meffex.journal.base import FORMAT_VERSION, SNAPSHOTS_KEPT, checksum
 DATABASE_NAME: Final = "journal.sqlite3"
 APPLICATION_ID: Final = int.from_bytes(b"MEFX")
 PAGE_BYTES: Final = 4096
+ROW_BYTES: Final = 256 << 20
 
 _SCHEMA: Final = f"""
     PRAGMA page_size = {PAGE_BYTES};
@@ -31,6 +33,11 @@ _SCHEMA: Final = f"""
     PRAGMA user_version = {FORMAT_VERSION};
     CREATE TABLE commits (position INTEGER PRIMARY KEY, checksum INTEGER NOT NULL, record BLOB NOT NULL);
     CREATE TABLE marks (name TEXT PRIMARY KEY) WITHOUT ROWID;
+"""
+_PARTS_SCHEMA: Final = """
+    CREATE TABLE IF NOT EXISTS parts (position INTEGER, number INTEGER, part BLOB, PRIMARY KEY (position, number));
+    CREATE TRIGGER IF NOT EXISTS trim_parts AFTER DELETE ON commits
+    BEGIN DELETE FROM parts WHERE position = old.position; END;
 """
 _SNAPSHOT_MARK: Final = b"MEFXSNAP"
 _SNAPSHOT_HEADER: Final = struct.Struct(">8sIQQI")
@@ -65,6 +72,16 @@ def create_database(database: Path) -> None:
         connection.executescript(_SCHEMA)
     sync_file(partial)
     _publish(partial, database)
+
+
+def put_parts(cursor: sqlite3.Cursor, position: int, record: bytes) -> int:
+    """Return how many there are. They count only once the commit's row is stored, which comes after."""
+    cursor.executescript(_PARTS_SCHEMA)
+    starts = range(0, len(record), ROW_BYTES)
+    for number, start in enumerate(starts):
+        part = memoryview(record)[start : start + ROW_BYTES]
+        cursor.execute("INSERT OR REPLACE INTO parts VALUES (?, ?, ?)", (position, number, part))
+    return len(starts)
 
 
 def snapshot_path(folder: Path, position: int) -> Path:

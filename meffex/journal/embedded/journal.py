@@ -68,7 +68,8 @@ class EmbeddedJournal(EmbeddedReader, Journal):
         position = self.last_position + 1
         try:
             with checkpointer.write_lock:
-                self._cursor.execute(_INSERT, (position, checksum(position, record), record))
+                row = record if len(record) <= files.ROW_BYTES else files.put_parts(self._cursor, position, record)
+                self._cursor.execute(_INSERT, (position, checksum(position, record), row))
         except (sqlite3.Error, OSError) as error:
             raise self._fail(error) from error
         self.last_position = self.confirmed_position = position

@@ -157,9 +157,10 @@ class EmbeddedReader(Reader):
         bounds = (first, min(last, first + _SLICE_COMMITS - 1))
         with self._reading():
             with closing(_select(self._connection, query, bounds)) as rows:
-                for position, stored, record in rows:
+                for position, stored, row in rows:
                     if position != first + len(records) or size >= _SLICE_BYTES:
                         break
+                    record = self._join_parts(position, row) if isinstance(row, int) else row
                     if not isinstance(record, bytes) or checksum(position, record) != stored:
                         raise self.damaged(f"the checksum of commit {position} is wrong")
                     records.append(record)
@@ -168,6 +169,10 @@ class EmbeddedReader(Reader):
                 return records
             self.first_position = self._value("SELECT min(position) FROM commits") or 1
         raise self._not_kept(first) if first < self.first_position else self.damaged(f"commit {first} is missing")
+
+    def _join_parts(self, position: int, count: int) -> bytes:
+        query = "SELECT CAST(part AS BLOB) FROM parts WHERE position = ? AND number < ? ORDER BY number"
+        return b"".join(part or b"" for (part,) in _select(self._connection, query, (position, count)))
 
     def _foreign(self) -> JournalError:
         return JournalError(
