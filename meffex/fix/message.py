@@ -2,6 +2,8 @@
 
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 # SessionRejectReason(373)
 INVALID_TAG: Final = 0
 REQUIRED_TAG_MISSING: Final = 1
@@ -63,6 +65,7 @@ class Plan:
         return self._has_asked
 
 
+@mypyc_attr(acyclic=True)
 class Fields:
     """The fields of a message, or of one entry of a repeating group. Tags that the venue ignores are left out."""
 
@@ -96,6 +99,7 @@ class Fields:
         return Fields(plan, self._kept)
 
 
+@mypyc_attr(acyclic=True)
 class Message(Fields):
     """The fields are header and body, without tags 8, 9, 35 and 10. In `raw`, passwords are masked.
 

@@ -43,16 +43,19 @@ class Session:
         self.route = route(comp_id, member, trader)
         self._on_change = on_change
         # The header's parts, kept because a batch of reports differs only in its numbers.
-        self._header_for = ("", "", 0)
+        self._header_version = self._header_type = ""
+        self._header_us = 0
         self._begin = self._before_number = self._after_number = ""
 
     def send(self, msg_type: str, body: str, now_us: int) -> None:
         """Number and frame a message, whether or not the member is connected."""
-        last_type, last_version, last_us = self._header_for
-        if msg_type is not last_type or self.version is not last_version or now_us != last_us:
-            self._header_for = (msg_type, self.version, now_us)
+        new_version = self.version is not self._header_version
+        if new_version or msg_type is not self._header_type:
+            self._header_version, self._header_type = self.version, msg_type
             self._begin = f"8={self.version}\x019="
             self._before_number = f"\x0135={msg_type}\x01{self.route}34="
+        if new_version or now_us != self._header_us:
+            self._header_us = now_us
             self._after_number = f"\x0152={sending_time(self.version, now_us)}\x01"
         before, number, after = self._before_number, str(self.next_out), self._after_number
         length = len(before) - 1 + len(number) + len(after) + len(body)

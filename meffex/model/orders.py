@@ -5,6 +5,8 @@ from __future__ import annotations
 from enum import StrEnum
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from meffex.model.reasons import Why
 from meffex.model.terms import Booking, OrderType, SelfMatch, Side, Status, Stop, Validity
 from meffex.model.trades import Trade
@@ -23,8 +25,12 @@ class Place(StrEnum):
     HELD = "held"  # in the latency circuit
 
 
+@mypyc_attr(acyclic=True)
 class Order:
-    """An order or a quote side. Only the market changes it."""
+    """An order or a quote side. Only the market changes it.
+
+    Compiled, it is hidden from the garbage collector, so it must leave its queue before it is dropped.
+    """
 
     __slots__ = (
         "ahead", "arrival", "behind", "booking", "buys", "client_id", "filled", "id", "ioi", "is_quote", "leaves",
@@ -86,6 +92,7 @@ class Happened(StrEnum):
     TRADE_AMENDED = "trade_amended"
 
 
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Execution:
     """What happened to an order, with the figures of that moment: the order itself goes on changing."""
 

@@ -68,7 +68,9 @@ class EmbeddedJournal(EmbeddedReader, Journal):
         position = self.last_position + 1
         try:
             with checkpointer.write_lock:
-                row = record if len(record) <= files.ROW_BYTES else files.put_parts(self._cursor, position, record)
+                whole = len(record) <= files.ROW_BYTES
+                # For bytes, but not for a bytearray, sqlite3 looks for an adapter, which takes longer than the copy.
+                row = bytearray(record) if whole else files.put_parts(self._cursor, position, record)
                 self._cursor.execute(_INSERT, (position, checksum(position, record), row))
         except (sqlite3.Error, OSError) as error:
             raise self._fail(error) from error
