@@ -138,7 +138,7 @@ def _serve_parent(pipe: int, produce: Callable[[], bytes]) -> NoReturn:
         os.closerange(0, pipe)
         os.closerange(pipe + 1, os.sysconf("SC_OPEN_MAX"))
         gc.disable()
-        os.nice(10)
+        os.nice(19)
         with open(pipe, "wb") as parent:
             parent.write(produce())
         status = 0
