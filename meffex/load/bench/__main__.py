@@ -3,6 +3,7 @@
 import signal
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
@@ -14,7 +15,7 @@ import typer
 
 from meffex.load.bench import cluster, company, size, speed, starts
 from meffex.load.bench.figures import Figure, Skipped, line
-from meffex.load.bench.machine import this_machine
+from meffex.load.bench.machine import stolen_s, this_machine
 from meffex.load.bench.rig import QUICK, Rig, Sizes
 from meffex.load.errors import LoadError
 
@@ -37,6 +38,8 @@ SECTIONS: Final[dict[str, Callable[[Rig], Iterator[Figure]]]] = {
         cluster.failover,
     )
 }
+
+_NOTABLE_STOLEN_PERCENT: Final = 1
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
@@ -73,6 +76,7 @@ def bench(
 def _run_section(name: str, rig: Rig, say: Callable[[str], None]) -> dict[str, Any]:
     say(f"\n{name}: {SECTIONS[name].__doc__}")
     figures: list[Figure] = []
+    began_s, stolen_before_s = time.monotonic(), stolen_s()
     try:
         for figure in SECTIONS[name](rig):
             figures.append(figure)
@@ -83,7 +87,10 @@ def _run_section(name: str, rig: Rig, say: Callable[[str], None]) -> dict[str, A
     except (LoadError, OSError) as error:
         say(f"  FAILED: {error}")
         return {"figures": figures, "error": str(error)}
-    return {"figures": figures}
+    stolen_percent = round(100 * (stolen_s() - stolen_before_s) / (time.monotonic() - began_s), 1)
+    if stolen_percent >= _NOTABLE_STOLEN_PERCENT:
+        say(f"  This virtual machine's host took {stolen_percent:g}% of its time meanwhile, which lengthens the waits.")
+    return {"figures": figures, "stolen_percent": stolen_percent}
 
 
 if __name__ == "__main__":

@@ -42,3 +42,11 @@ def this_machine() -> Machine:
         compiled=not str(book.__file__).endswith(".py"),
         load_average=round(os.getloadavg()[0], 2),
     )
+
+
+def stolen_s() -> float:
+    """The time so far that a virtual machine's host has kept from its average core; 0 where that is not known."""
+    counters = Path("/proc/stat")
+    if not counters.exists():
+        return 0.0
+    return int(counters.read_text().split()[8]) / os.sysconf("SC_CLK_TCK") / (os.cpu_count() or 1)

@@ -1,5 +1,6 @@
 """Throughput and latency: alone, against the peer, and while snapshots are written."""
 
+import statistics
 from collections.abc import Iterator, Sequence
 
 from meffex.load.bench.caller import FIX42, Caller
@@ -45,20 +46,26 @@ def peer(rig: Rig) -> Iterator[Figure]:
 
 
 def pauses(rig: Rig) -> Iterator[Figure]:
-    """`meffex load` at half the top rate, while snapshots are written"""
+    """`meffex load` at half the top rate and at a tenth, while snapshots are written"""
     with rig.venue() as venue:
-        rate = round(max(rig.speed_of(venue).per_s for _ in range(2)) / 2)
+        (laps,) = rig.in_turns(lambda: rig.speed_of(venue).per_s)
+    top = statistics.median(laps)
+    yield from _at_rate(rig, "half", round(top / 2))
+    yield from _at_rate(rig, "a tenth", round(top / 10))
+
+
+def _at_rate(rig: Rig, share: str, rate: int) -> Iterator[Figure]:
+    with rig.venue() as venue:
         plan = Plan(settings=venue.settings, host=HOST, port=venue.port)
-        before = venue.metric("meffex_snapshots_total")
         with Fleet(plan) as fleet:
             (laps,) = rig.in_turns(lambda: sound(run(fleet, FixedRate(rate, rig.sizes.seconds, plan.patience_s))))
-        written = venue.metric("meffex_snapshots_total") - before
-    yield figure("rate", [rate], "/s")
-    yield figure("snapshots written meanwhile", [written], "", at_least=1)
-    yield figure("median latency", [lap.p50_us / 1000 for lap in laps], "ms")
-    yield figure("p99 latency", [lap.p99_us / 1000 for lap in laps], "ms", at_most=5)
-    yield figure("longest wait of any request, in any lap", [max(lap.max_us for lap in laps) / 1000], "ms", at_most=50)
-    yield figure("the harness's own lateness, p99", [lap.harness_lag_p99_us / 1000 for lap in laps], "ms")
+        written = venue.metric("meffex_snapshots_total")
+    yield figure(f"{share}: rate", [rate], "/s")
+    yield figure(f"{share}: snapshots written meanwhile", [written], "", at_least=1)
+    yield figure(f"{share}: median latency", [lap.p50_us / 1000 for lap in laps], "ms")
+    yield figure(f"{share}: p99 latency", [lap.p99_us / 1000 for lap in laps], "ms", at_most=5)
+    yield figure(f"{share}: longest wait in any lap", [max(lap.max_us for lap in laps) / 1000], "ms", at_most=50)
+    yield figure(f"{share}: the harness's own lateness, p99", [lap.harness_lag_p99_us / 1000 for lap in laps], "ms")
 
 
 def speed_figures(whose: str, laps: Sequence[Speed]) -> Iterator[Figure]:
