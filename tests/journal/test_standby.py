@@ -11,6 +11,7 @@ import pytest
 from meffex.journal.base import STANDING_BY, JournalError
 from meffex.journal.maintenance import verify
 from meffex.journal.replicated import pipeline
+from meffex.journal.replicated.link import NO_STREAM, Link, Refused
 from tests.journal.nats_cluster import NatsCluster
 from tests.journal.support import collect, noise, numbered, records, until, write
 from tests.journal.writer_process import record_at, writer_process
@@ -60,6 +61,25 @@ async def test_of_two_started_together_one_writes(opener, location):
     assert sorted(journal.may_send() for journal in journals) == [False, True]
     assert not any(record for _, record in done.pop().result())
     waiting.cancel()
+
+
+async def test_a_replica_that_has_not_heard_of_a_new_stream_is_asked_again(opener, location, monkeypatch):
+    request, new, denied = Link.request, set(), []
+
+    async def lagging(link, subject, *arguments):
+        verb, _, stream = subject.removeprefix("$JS.API.STREAM.").rpartition(".")
+        if verb == "CREATE":
+            new.add(stream)
+        elif stream in new:
+            new.remove(stream)
+            denied.append(stream)
+            raise Refused(link.description, NO_STREAM, "stream not found")
+        return await request(link, subject, *arguments)
+
+    monkeypatch.setattr(Link, "request", lagging)
+    await write(await opener.writer(location), b"first")
+    assert denied == [f"KV_{location.name}_state", location.name]
+    assert await records((await opener.reader(location)).scan()) == [b"first"]
 
 
 @pytest.mark.parametrize("fate", [signal.SIGKILL, signal.SIGSTOP])

@@ -35,6 +35,7 @@ _PASSING: Final = frozenset({10004, 10005, 10008, 10009, 10040, 10118, 10158, 10
 
 _OLDEST_SERVER: Final = (2, 12)  # the first with atomic batches, which the fence needs
 _CONNECT_PATIENCE_S: Final = 2.0
+_PLACING_S: Final = 10.0  # for every replica to have heard of a new stream
 _CONNECTION_ERRORS: Final = (errors.Error, OSError, RuntimeError)  # the last is uvloop's, for a closed socket
 
 
@@ -94,6 +95,7 @@ class Link:
         self._options = client_options(location)
         self._patience_s = patience_s
         self._last_error: Exception | None = None
+        self._placed_by_s: dict[str, float] = {}
         self._closed = False
 
     async def connect(self) -> None:
@@ -184,7 +186,22 @@ class Link:
     async def manage(self, verb: str, stream: str, arguments: dict[str, Any]) -> dict[str, Any]:
         # During an election requests vanish unanswered, so the cheap one that a standby repeats is not waited for long.
         timeout_s = REQUEST_TIMEOUT_S / 2 if verb == "INFO" else REQUEST_TIMEOUT_S
-        return await self.request(f"$JS.API.STREAM.{verb}.{stream}", json.dumps(arguments).encode(), None, timeout_s)
+        subject = f"$JS.API.STREAM.{verb}.{stream}"
+        if verb == "DELETE":
+            self._placed_by_s.pop(stream, None)
+        try:
+            answer = await self.request(subject, json.dumps(arguments).encode(), None, timeout_s)
+        except Refused as refusal:
+            if refusal.number == NO_STREAM and time.monotonic() < self._placed_by_s.get(stream, 0.0):
+                raise Unavailable("JetStream is still placing a new stream") from refusal
+            raise
+        if verb == "INFO":
+            self._placed_by_s.setdefault(stream, time.monotonic() + _PLACING_S)
+        return answer
+
+    def expect_stream(self, stream: str) -> None:
+        """A stream has just been created, here or by a twin, and a replica that lags may still deny that it exists."""
+        self._placed_by_s[stream] = time.monotonic() + _PLACING_S
 
     async def message(self, stream: str, **which: int | str) -> Stored | None:
         """A message as the stream's leader has it: unlike a replica, it is never behind."""

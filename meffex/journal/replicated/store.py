@@ -152,9 +152,10 @@ class Store:
                 await self.link.patiently(
                     partial(self.link.manage, "CREATE", stream, {**settings, "num_replicas": replicas})
                 )
-                return
             except Refused as refusal:
-                if refusal.number == _NAME_IN_USE:  # another process was quicker
-                    return
-                if refusal.number != NOT_CLUSTERED:
+                if refusal.number == NOT_CLUSTERED:
+                    continue
+                if refusal.number != _NAME_IN_USE:  # which means that another process was quicker
                     raise
+            self.link.expect_stream(stream)
+            return
